@@ -1,0 +1,176 @@
+package country
+
+import (
+	"cmp"
+
+	"github.com/ue-emergency/ue-emergencyd/numbers"
+)
+
+// Service is how a cell serves the device.
+type Service uint8
+
+// The kinds of service, from worst to best.
+const (
+	NoService Service = iota
+	Limited           // camped for emergency calls only
+	Registered
+)
+
+func (s Service) String() string {
+	switch s {
+	case Limited:
+		return "limited"
+	case Registered:
+		return "registered"
+	}
+	return "none"
+}
+
+// Cell is the serving cell; the zero value is none. As an event it is a new
+// registration, so an earlier N3EN does not carry over.
+type Cell struct {
+	Service Service
+	PLMN    numbers.PLMN // zero while the modem has not told
+	N3EN    numbers.N3EN
+}
+
+func (c Cell) country() ISO {
+	if c.Service == NoService {
+		return ""
+	}
+	return OfMCC(c.PLMN.MCC)
+}
+
+func (c Cell) apply(s *State) {
+	switch c.Service {
+	case NoService:
+		c = Cell{}
+	case Limited:
+		c.N3EN = numbers.N3ENUnknown
+	}
+	s.cell, s.place.dissent = c, ""
+	here := c.country()
+	if here != "" {
+		s.locate(here)
+	}
+	if c.Service != Registered || c.PLMN.MCC == "" {
+		return
+	}
+	// TS 24.008 4.4.4.6 and TS 24.301 5.3.7.
+	for _, h := range []*held{&s.local, &s.extended} {
+		switch {
+		case h.source == 0:
+		case h.abroad(here, c.PLMN):
+			h.drop("the device registered in another country")
+		case h.otherNetwork(c.PLMN):
+			h.drop("it held in one network only, and the device registered with another")
+		case h.plmn.MNC == "": // it came before the registration was known
+			h.plmn, h.country = c.PLMN, here
+		}
+	}
+}
+
+// abroad reports whether a cellular list is known to be from another country.
+// A code that names no country, as at sea, is a country of its own.
+func (h *held) abroad(here ISO, serving numbers.PLMN) bool {
+	switch {
+	case h.country != "":
+		return h.country != here && (here != "" || serving.MCC != "")
+	case h.plmn.MCC != "":
+		return h.plmn.MCC != serving.MCC
+	}
+	return false
+}
+
+func (h *held) otherNetwork(serving numbers.PLMN) bool {
+	differ := func(a, b string) bool { return a != "" && b != "" && a != b }
+	return h.plmnOnly && (differ(h.plmn.MCC, serving.MCC) || differ(h.plmn.MNC, serving.MNC))
+}
+
+// cellularHolds says whether a stored cellular list is valid where the device is.
+func (s *State) cellularHolds(h *held) bool {
+	here := s.place.country
+	if s.cell.PLMN.MCC != "" {
+		here = s.cell.country()
+	}
+	return !s.awaitingModems && !h.abroad(here, s.cell.PLMN) && !h.otherNetwork(s.cell.PLMN)
+}
+
+// permission gives the reason why N3EN bars the stored list, or "".
+func (s *State) permission() Reason {
+	switch {
+	case s.cell.N3EN == numbers.N3ENForbidden:
+		return NotPermitted
+	case s.cell.N3EN == numbers.N3ENUnknown && !s.settings.AssumeN3EN:
+		return PermissionUnknown
+	}
+	return ""
+}
+
+// Network is what the cellular network sent. Each part that is there replaces
+// the last of its kind. Lists that name no PLMN are the serving cell's; N3EN
+// counts for the present registration alone.
+type Network numbers.Cellular
+
+func (e Network) apply(s *State) {
+	plmn := cmp.Or(e.PLMN, s.cell.PLMN)
+	if plmn.MNC == "" && plmn.MCC == s.cell.PLMN.MCC {
+		plmn = s.cell.PLMN
+	}
+	country := s.place.country
+	if plmn.MCC != "" {
+		country = OfMCC(plmn.MCC)
+	}
+	keep := func(h *held, list *numbers.CellularList) {
+		if list != nil {
+			h.replace(held{source: numbers.FromCellular, country: country, plmn: plmn, plmnOnly: list.PLMNOnly, numbers: list.Numbers})
+		}
+	}
+	keep(&s.local, e.Local)
+	keep(&s.extended, e.Extended)
+	if e.N3EN != numbers.N3ENUnknown && s.cell.Service == Registered && plmn == s.cell.PLMN {
+		s.cell.N3EN = e.N3EN
+	}
+}
+
+// Modems is all that the device's modem services say at one moment. With no
+// service or no modem it is empty, which is no SIM removal.
+type Modems struct {
+	Cells []Cell // one for each modem, in a stable order; N3EN is not looked at
+	Slots []Slot
+}
+
+func (e Modems) apply(s *State) {
+	s.awaitingModems = false
+	s.seeSlots(e.Slots)
+	best := s.bestCell(e.Cells)
+	if best == s.modemCell {
+		return
+	}
+	s.modemCell = best
+	if best.Service == s.cell.Service && best.PLMN == s.cell.PLMN {
+		best.N3EN = s.cell.N3EN // the same registration was fed in first
+	}
+	best.apply(s)
+}
+
+// bestCell picks among modems that may disagree, as near a border. Staying
+// put wins a tie, because each move deletes the stored list.
+func (s *State) bestCell(cells []Cell) Cell {
+	var best Cell
+	bestRank := 0
+	for _, c := range cells {
+		c.N3EN = numbers.N3ENUnknown
+		rank := 0
+		for _, better := range []bool{c.country() != "", c.Service == Registered, c.country() == s.place.country, c == s.modemCell, true} {
+			rank *= 2
+			if better {
+				rank++
+			}
+		}
+		if c.Service != NoService && rank > bestRank {
+			best, bestRank = c, rank
+		}
+	}
+	return best
+}

@@ -1,0 +1,174 @@
+// Package country knows where the device is, and which emergency numbers hold
+// there. It has the mobile country codes, a table of each country's numbers,
+// and the validity rules of TS 24.302 4.7 as a state machine.
+//
+// It has no I/O, clock, goroutine or lock: the caller gives each event its
+// time. docs/rules.md states the rules in prose.
+package country
+
+import (
+	"time"
+
+	"github.com/ue-emergency/ue-emergencyd/numbers"
+)
+
+// Instant is the time since the device was switched on, suspend included.
+type Instant time.Duration
+
+// Never is the deadline of a state that time alone will not change.
+const Never = Instant(1<<63 - 1)
+
+// Add gives the instant d later.
+func (t Instant) Add(d time.Duration) Instant { return t + Instant(d) }
+
+// Sub gives the time from u to t.
+func (t Instant) Sub(u Instant) time.Duration { return time.Duration(t - u) }
+
+// Settings are the policy choices. The zero value is the default.
+type Settings struct {
+	// Country sets the country by hand, as [Manual] does.
+	Country ISO
+	// TrustNetworks names Wi-Fi networks whose answers count as the operator's do.
+	TrustNetworks []string
+	// AssumeN3EN takes an unknown permission as given. It never overrides "forbidden".
+	AssumeN3EN bool
+	// Draft follows the original change request, which deletes the stored list
+	// where the published text only stops using it.
+	Draft bool
+	// NoTable turns the built-in country table off.
+	NoTable bool
+}
+
+// State is everything that the rules remember. It is a value: Apply leaves it
+// as it was, and shares nothing that will change. Switching the device off is
+// starting again from [New].
+//
+// The stored non-3GPP list goes through these states:
+//
+//	         trusted arrival               conditions of 4.7 hold
+//	none ---------------------> stored <--------------------------> in use
+//	 ^                            |                                    |
+//	 +----------------------------+------------------------------------+
+//	   a move to a country that is not the list's; SIM removal or swap
+type State struct {
+	settings Settings
+	now      Instant
+
+	place place
+	cell  Cell
+	sim   simState
+	wifi  wifiState
+
+	// modemCell is the modems' last word, so that only a change of it
+	// overrides a fed cell.
+	modemCell Cell
+	// awaitingModems is set by Restore until the modems have been read: the
+	// SIM or the country may have changed while the daemon was down.
+	awaitingModems bool
+
+	list     held // the one non-3GPP list
+	uris     held // the service URIs, kept by the same rules
+	local    held // the cellular lists
+	extended held
+}
+
+// New is the state of a device that has just been switched on: no modem, no
+// Wi-Fi, and no country but that of the settings.
+func New(settings Settings) State {
+	var s State
+	Configure(settings).apply(&s)
+	return s
+}
+
+// Event is something that happened. The types of this package that implement
+// it are the only ones. Apply keeps the slices in an event: do not change them.
+type Event interface{ apply(*State) }
+
+// Apply gives the state after the event, and the time at which to apply a
+// [Tick] if nothing else has happened by then.
+func (s State) Apply(e Event, now Instant) (next State, deadline Instant) {
+	s.now = max(s.now, now)
+	was, wasAnchored := s.place.country, s.anchor() != NoEvidence
+	e.apply(&s)
+	if wasAnchored && s.anchor() == NoEvidence && s.place.country == was {
+		s.place.extend(s.lastSeen())
+	}
+	if s.settings.Draft {
+		s.applyDraftRules()
+	}
+	if s.anchor() == NoEvidence && s.place.until > s.now {
+		return s, s.place.until
+	}
+	return s, Never
+}
+
+// Tick says that time has passed.
+type Tick struct{}
+
+func (Tick) apply(*State) {}
+
+// Configure changes the settings.
+type Configure Settings
+
+func (e Configure) apply(s *State) {
+	was := s.settings.Country
+	s.settings = Settings(e)
+	if e.Country != was && (e.Country != "" || s.place.country == was) {
+		Manual{e.Country}.apply(s)
+	}
+}
+
+// Tunnel is a list that came through the operator's IPsec tunnel, and so is
+// trusted: by DNS (TS 24.302 Annex J) or by IKEv2 (Annex K).
+type Tunnel struct {
+	Source numbers.Sources // numbers.FromDNS or numbers.FromIKEv2
+	List   numbers.List
+}
+
+func (e Tunnel) apply(s *State) { s.store(e.Source, e.List.MCC, OfMCC(e.List.MCC), e.List.Numbers) }
+
+// store replaces the non-3GPP list, and nothing else.
+func (s *State) store(source numbers.Sources, mcc string, country ISO, list []numbers.Number) {
+	s.list.replace(held{source: source, plmn: numbers.PLMN{MCC: mcc}, country: country, numbers: list})
+}
+
+func (s *State) applyDraftRules() {
+	if s.cell.Service != Registered || s.awaitingModems {
+		return
+	}
+	for _, h := range []*held{&s.list, &s.uris} {
+		if here := s.cell.country(); here != "" && here != h.country {
+			h.drop("rules = draft deletes it on a registration in another country")
+		}
+		if s.permission() != "" {
+			h.drop("rules = draft deletes it on a registration without permission (N3EN)")
+		}
+	}
+}
+
+// held is a list that the device stores.
+type held struct {
+	source   numbers.Sources // 0 if nothing is stored; a stored list may be empty
+	country  ISO
+	plmn     numbers.PLMN // as far as it is known
+	plmnOnly bool
+	numbers  []numbers.Number
+	uris     []numbers.ServiceURIs
+
+	// The last numbers to go, and why, so that Explain can tell.
+	lost      []numbers.Number
+	lostCause string
+}
+
+func (h *held) replace(with held) {
+	h.drop("a newer list replaced it")
+	with.lost, with.lostCause = h.lost, h.lostCause
+	*h = with
+}
+
+func (h *held) drop(cause string) {
+	if len(h.numbers) > 0 {
+		h.lost, h.lostCause = h.numbers, cause
+	}
+	*h = held{lost: h.lost, lostCause: h.lostCause}
+}

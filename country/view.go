@@ -1,0 +1,150 @@
+package country
+
+import (
+	"slices"
+
+	"github.com/ue-emergency/ue-emergencyd/numbers"
+)
+
+// Reason is why a number is advisory. "" is none: it is in use.
+type Reason string
+
+// The reasons. The first two are for answers that were never stored, the rest
+// for the stored list.
+const (
+	Untrusted          Reason = "untrusted"
+	OperatorMismatch   Reason = "operatorMismatch"
+	OtherCountry       Reason = "otherCountry"
+	NotPermitted       Reason = "notPermitted"
+	PermissionUnknown  Reason = "permissionUnknown"
+	LimitedService     Reason = "limitedService"
+	CountryUnconfirmed Reason = "countryUnconfirmed"
+)
+
+// Advisory is a number that a dialer may show as unverified, and must not
+// treat as an emergency number.
+type Advisory struct {
+	numbers.Entry
+	Reason Reason
+}
+
+// View is what dialers are told.
+type View struct {
+	Country  ISO // current or last known
+	Numbers  numbers.Set
+	Advisory []Advisory // none of them is in Numbers
+}
+
+// TS 22.101 10.1.1.
+var (
+	always = []numbers.Number{{Digits: "112"}, {Digits: "911"}}
+	noSIM  = []numbers.Number{{Digits: "000"}, {Digits: "08"}, {Digits: "110"}, {Digits: "118"}, {Digits: "119"}, {Digits: "999"}}
+)
+
+// View merges all sources.
+func (s State) View() View {
+	set := make(numbers.Set, 0, 8).Add(numbers.FromBuiltin, always...)
+	if s.place.country.inAmericas() {
+		slices.Reverse(set)
+	}
+	for _, h := range []*held{&s.extended, &s.local} {
+		if s.cellularHolds(h) {
+			set = set.Add(numbers.FromCellular, h.numbers...)
+		}
+	}
+	reason := s.bar(&s.list)
+	if reason == "" {
+		set = set.Add(s.list.source, s.list.numbers...)
+	}
+	for _, slot := range s.sim.cards {
+		set = set.Add(numbers.FromSIM, slot.Numbers...)
+	}
+	if s.sim.fed != nil {
+		set = set.Add(numbers.FromSIM, s.sim.fed.Numbers...)
+	}
+	if !s.settings.NoTable {
+		set = set.Add(numbers.FromCountry, s.place.country.Numbers()...)
+	}
+	if s.sim.absent() {
+		set = set.Add(numbers.FromBuiltin, noSIM...)
+	}
+
+	v := View{Country: s.place.country, Numbers: set}
+	v.advise(s.list.numbers, s.list.source, reason)
+	for _, h := range s.shown() {
+		v.advise(h.numbers, numbers.FromANQP, h.doubt.reason())
+	}
+	return v
+}
+
+func (v *View) advise(list []numbers.Number, source numbers.Sources, reason Reason) {
+	for _, n := range list {
+		listed := func(a Advisory) bool { return a.Digits == n.Digits }
+		if len(v.Advisory) < maxAdvisory && !v.Numbers.Contains(n.Digits) && !slices.ContainsFunc(v.Advisory, listed) {
+			v.Advisory = append(v.Advisory, Advisory{numbers.Entry{Number: n, Sources: source}, reason})
+		}
+	}
+}
+
+// bar gives the reason why a stored non-3GPP list is not in use, by the table
+// of TS 24.302 4.7, or "".
+func (s *State) bar(h *held) Reason {
+	switch {
+	case s.cell.Service == Limited:
+		return LimitedService
+	case s.evidence() == NoEvidence, s.cell.Service == Registered && s.cell.country() == "":
+		return CountryUnconfirmed
+	case h.country != s.place.country:
+		return OtherCountry
+	case s.cell.Service == Registered:
+		return s.permission()
+	}
+	return ""
+}
+
+// shown gives the unstored answers that dialers see, the associated access
+// point's first.
+func (s *State) shown() []heard {
+	var shown []heard
+	for _, linked := range []bool{true, false} {
+		for _, h := range s.wifi.heard {
+			if s.wifi.linked(h.ap) == linked && !s.foreign(h) {
+				shown = append(shown, h)
+			}
+		}
+	}
+	return shown
+}
+
+func (s *State) foreign(h heard) bool {
+	return h.named && h.country != s.place.country && s.evidence() != NoEvidence
+}
+
+func (d Doubt) reason() Reason {
+	if d == OtherOperator {
+		return OperatorMismatch
+	}
+	return Untrusted
+}
+
+// Route is how to reach one service without a number.
+type Route struct {
+	numbers.ServiceURIs
+	Reason Reason // "" if it is in use
+}
+
+// Routes gives the service URIs, judged as numbers are: the stored ones, then
+// at most 32 that were never stored.
+func (s State) Routes() []Route {
+	var routes []Route
+	for _, entry := range s.uris.uris {
+		routes = append(routes, Route{entry, s.bar(&s.uris)})
+	}
+	limit := len(routes) + maxAdvisory
+	for _, h := range s.shown() {
+		for _, entry := range h.uris {
+			routes = append(routes, Route{entry, h.doubt.reason()})
+		}
+	}
+	return routes[:min(len(routes), limit)]
+}

@@ -1,0 +1,41 @@
+package text
+
+import (
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+)
+
+// ParseHex reads hex as people paste it: in either case, in groups parted by
+// white space, colons, commas or hyphens, each with or without 0x. A group
+// holds whole octets, so that a lost digit cannot shift all that follows; only
+// after 0x may a lone digit stand for an octet, as in a C array.
+func ParseHex(s string) ([]byte, error) {
+	var out []byte
+	for group := range strings.FieldsFuncSeq(s, partsHex) {
+		digits, prefixed := strings.CutPrefix(strings.ToLower(group), "0x")
+		if prefixed && len(digits) == 1 {
+			digits = "0" + digits
+		}
+		for i, r := range digits {
+			if !unicode.Is(unicode.ASCII_Hex_Digit, r) {
+				return nil, fmt.Errorf("offset %d: hex: %q is not a hex digit", len(out)+i/2, r)
+			}
+		}
+		octets, err := hex.DecodeString(digits)
+		if err != nil {
+			return nil, fmt.Errorf("offset %d: hex: an odd number of digits; each octet takes two", len(out)+len(digits)/2)
+		}
+		out = append(out, octets...)
+	}
+	if len(out) == 0 {
+		return nil, errors.New("offset 0: hex: no digits")
+	}
+	return out, nil
+}
+
+func partsHex(r rune) bool {
+	return unicode.IsSpace(r) || r == ':' || r == ',' || r == '-'
+}

@@ -1,0 +1,83 @@
+package numbers
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+var set = Set{}.Add(FromBuiltin, Number{Digits: "112"}, Number{Digits: "911"}, Number{Digits: "000"},
+	Number{Digits: "08"}, Number{Digits: "110"}, Number{Digits: "*911"})
+
+func TestMatchAccepts(t *testing.T) {
+	for want, forms := range map[string][]string{
+		"112": {
+			"112", "1-1-2", "1 1 2", "(112)", "1.1.2", " 112\n", "1\u00a01\u20112", "tel:112", "TEL:1-1-2", "tel:1%201%202",
+			"tel:112;phone-context=+39", "112,1", "112;1", "112p1", "112w#", "*31#112", "#31#112", "tel:%2331%23112",
+			"１１２", "（１１２）", "＃３１＃１１２", "١١٢", "۱۱۲", "११२", "𝟙𝟙𝟚", "\u202a112\u202c", "\u200e1\u200f12", "\ufefftel:112",
+		},
+		"110":  {"110"},
+		"000":  {"000"},
+		"*911": {"*911", "#31#*911"},
+	} {
+		for _, dial := range forms {
+			entry, ok := set.Match(dial)
+			require.True(t, ok, "%q", dial)
+			require.Equal(t, want, entry.Digits, "%q", dial)
+		}
+	}
+}
+
+func TestMatchRefuses(t *testing.T) {
+	for _, dial := range []string{
+		"91123456", "1123", "9111234", "08001234567", "+112", "＋112", "tel:+112", "0112", "", "0", "00", "11", ",112", "*31#", "112#",
+		"abc911def@example.com", "sip:911@example.com", "911@example.com", "911;a@example.com", "tel:911;a%40b", "911 pizza",
+		"tel:", "tel:tel:112", "tel:%zz", "tel:urn:service:sos", "urn:service:sosx", "urn:service:sos.", "urn:service:counseling",
+		"112\x00", "112\xff", "¹¹²", "112" + strings.Repeat("0", 100),
+	} {
+		_, ok := set.Match(dial)
+		require.False(t, ok, "%q", dial)
+	}
+}
+
+func TestMatchServiceURN(t *testing.T) {
+	for dial, services := range map[string]Services{"urn:service:sos": 0, "URN:service:SOS.fire": Fire, "urn:service:sos.gas": 0} {
+		entry, ok := Set{}.Match(dial)
+		require.True(t, ok)
+		require.Equal(t, strings.ToLower(dial), entry.URN())
+		require.Equal(t, services, entry.Services)
+	}
+}
+
+func TestMatchDoesNotAllocate(t *testing.T) {
+	require.Zero(t, testing.AllocsPerRun(10, func() {
+		set.Match("#31#1-1-2,1")
+		set.Match("+39 06 1234567")
+	}))
+}
+
+func TestNumberURN(t *testing.T) {
+	for want, n := range map[string]Number{
+		"urn:service:sos":           {Services: all},
+		"urn:service:sos.marine":    {Services: Marine},
+		"urn:service:sos.ambulance": {Services: Ambulance | Fire},
+		"urn:service:sos.gas":       {Services: Fire, Subservice: "gas"},
+	} {
+		require.Equal(t, want, n.URN())
+	}
+	require.Equal(t, "urn:service:sos", Number{}.URN())
+}
+
+func TestSetKeepsFirstPlaceAndBestServices(t *testing.T) {
+	merged := Set{}.
+		Add(FromBuiltin, Number{Digits: "112"}).
+		Add(FromCellular, Number{Digits: "016", Subservice: "gas"}, Number{Digits: "112", Services: Fire}).
+		Add(FromANQP, Number{Digits: "112", Services: Police}, Number{Digits: "016", Services: Police}).
+		Add(FromSIM, Number{}, Number{Digits: "112"})
+	require.Equal(t, Set{
+		{Number{Digits: "112", Services: Fire}, FromBuiltin | FromCellular | FromANQP | FromSIM},
+		{Number{Digits: "016", Subservice: "gas"}, FromCellular | FromANQP},
+	}, merged)
+	require.Equal(t, []string{"builtin", "sim", "cellular", "anqp"}, merged[0].Sources.Names())
+}

@@ -1,0 +1,200 @@
+package numbers
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/ue-emergency/ue-emergencyd/internal/wire"
+)
+
+const (
+	ieiNumberList   = 0x34 // TS 24.008 10.5.3.13
+	ieiExtendedList = 0x7a // TS 24.301 9.9.3.37A
+	ieiPolicies     = 0xd0 // TS 24.008 10.5.5.37, in the high nibble
+
+	maxListContent = 48 // the element has at most 50 octets in all
+)
+
+// N3EN says whether the cellular network lets the device use numbers that it
+// learned over non-3GPP access.
+type N3EN uint8
+
+// The values of [N3EN].
+const (
+	N3ENUnknown N3EN = iota
+	N3ENPermitted
+	N3ENForbidden
+)
+
+func (n N3EN) String() string {
+	switch n {
+	case N3ENPermitted:
+		return "permitted"
+	case N3ENForbidden:
+		return "forbidden"
+	}
+	return "unknown"
+}
+
+// Cellular is what a cellular network said about emergency numbers.
+type Cellular struct {
+	// PLMN is the network that sent the lists, where the format tells.
+	PLMN PLMN
+	// Local is the Emergency Number List, or nil if there was none.
+	Local *CellularList
+	// Extended is the Extended Emergency Number List, or nil.
+	Extended *CellularList
+	N3EN     N3EN
+}
+
+// CellularList is one of the two lists in [Cellular].
+type CellularList struct {
+	Numbers []Number
+	// PLMNOnly limits an extended list to the network that sent it. Any other
+	// list holds in that network's whole country.
+	PLMNOnly bool
+}
+
+// ParseNAS reads any run of the Emergency Number List (0x34), the Extended
+// Emergency Number List (0x7A) and the N3EN octet (0xD-). Of an element that
+// repeats, the first counts (TS 24.008 8.6.3).
+func ParseNAS(b []byte) (Cellular, error) {
+	var c Cellular
+	r := wire.NewReader(b)
+	if !r.More() {
+		r.Fail(0, "IEI", "no element")
+	}
+	for r.More() {
+		start := r.Offset()
+		switch iei := r.Byte("IEI"); {
+		case iei == ieiNumberList:
+			const field = "Emergency Number List"
+			content := r.Prefixed(field)
+			if content.Len() == 0 {
+				r.Fail(start+1, field, "length 0: the element cannot be empty")
+			}
+			if list := readEntries(content, field); c.Local == nil {
+				c.Local = &CellularList{Numbers: list}
+			}
+		case iei == ieiExtendedList:
+			const field = "Extended Emergency Number List"
+			if list := readExtended(r.Child(int(r.BigEndian16(field)), field)); c.Extended == nil {
+				c.Extended = list
+			}
+		case iei&0xf0 != ieiPolicies:
+			r.Fail(start, "IEI", "%02x is not 34, 7a, d0 or d1", iei)
+		case c.N3EN != N3ENUnknown:
+		case iei&1 == 1:
+			c.N3EN = N3ENPermitted
+		default:
+			c.N3EN = N3ENForbidden
+		}
+	}
+	if r.Err() != nil {
+		return Cellular{}, r.Err()
+	}
+	return c, nil
+}
+
+// readEntries reads the content of an Emergency Number List.
+func readEntries(r *wire.Reader, field string) []Number {
+	if r.Len() > maxListContent {
+		r.Fail(r.Offset()-1, field, "length %d; the limit is %d", r.Len(), maxListContent)
+	}
+	var list []Number
+	for r.More() {
+		entry := r.Prefixed("number entry")
+		services := Services(entry.Byte("service category")) & allServices
+		list = join(list, Number{Digits: readBCD(entry), Services: services})
+	}
+	return list
+}
+
+func readExtended(r *wire.Reader) *CellularList {
+	list := &CellularList{PLMNOnly: r.Byte("validity")&1 == 1}
+	if !r.More() {
+		r.Fail(r.Offset(), "number digits", "the extended list cannot be empty")
+	}
+	for r.More() {
+		start := r.Offset()
+		digits := readBCD(r.Prefixed("number digits"))
+		at := r.Offset() + 1
+		subservice := lowerASCII(unpackSeptets(r.Prefixed("sub-services").Rest()))
+		if subservice != "" && badSublabels(subservice) >= 0 {
+			r.Fail(at, "sub-services", "%q, read as packed GSM 7-bit: %s", subservice, sublabelRule)
+		}
+		if list.Numbers = join(list.Numbers, withSubservice(digits, subservice)); len(list.Numbers) > MaxNumbers {
+			r.Fail(start, "number digits", "more than %d numbers", MaxNumbers)
+		}
+	}
+	return list
+}
+
+// EncodeNumberList writes a TS 24.008 Emergency Number List, from its IEI on.
+// The element holds 48 octets, which is twelve short numbers: those that do
+// not fit are returned in left. It cannot be empty, so no numbers give nil.
+func EncodeNumberList(list []Number) (element []byte, left []Number, err error) {
+	content, left, err := encodeEntries(list)
+	if len(content) == 0 {
+		return nil, left, err
+	}
+	return append([]byte{ieiNumberList, byte(len(content))}, content...), left, nil
+}
+
+func encodeEntries(list []Number) (content []byte, left []Number, err error) {
+	if err := checkNumbers(list); err != nil {
+		return nil, nil, err
+	}
+	for _, n := range list {
+		digits := bcd(n.Digits)
+		if len(content)+2+len(digits) > maxListContent {
+			left = append(left, n)
+			continue
+		}
+		content = append(append(content, byte(1+len(digits)), byte(n.Services&allServices)), digits...)
+	}
+	return content, left, nil
+}
+
+// EncodeExtendedList writes a TS 24.301 Extended Emergency Number List, from
+// its IEI on. An entry names one sub-service: that of [Number.URN].
+func EncodeExtendedList(list CellularList) ([]byte, error) {
+	if len(list.Numbers) == 0 {
+		return nil, errors.New("the extended list cannot be empty")
+	}
+	if err := checkNumbers(list.Numbers); err != nil {
+		return nil, err
+	}
+	content := []byte{0}
+	if list.PLMNOnly {
+		content[0] = 1
+	}
+	for _, n := range list.Numbers {
+		digits := bcd(n.Digits)
+		var text []byte
+		if urn := n.URN(); urn != sosURN {
+			text = packSeptets(urn[len(sosURN)+1:])
+		}
+		if len(text) > 0xff {
+			return nil, fmt.Errorf("number %s: the sub-service does not fit in 255 octets", n.Digits)
+		}
+		content = append(append(content, byte(len(digits))), digits...)
+		content = append(append(content, byte(len(text))), text...)
+	}
+	if len(content) > 0xffff {
+		return nil, errors.New("the extended list does not fit in 65535 octets")
+	}
+	return append([]byte{ieiExtendedList, byte(len(content) >> 8), byte(len(content))}, content...), nil
+}
+
+// EncodeN3EN writes the Non-3GPP NW provided policies octet, or nothing for
+// [N3ENUnknown].
+func EncodeN3EN(n N3EN) []byte {
+	switch n {
+	case N3ENPermitted:
+		return []byte{ieiPolicies | 1}
+	case N3ENForbidden:
+		return []byte{ieiPolicies}
+	}
+	return nil
+}
