@@ -1,0 +1,162 @@
+package supplicant
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/ue-emergency/ue-emergencyd/internal/text"
+)
+
+const (
+	// controlTimeout bounds a command that needs no radio.
+	controlTimeout = 2 * time.Second
+	// maxControlReply is the size of the supplicant's reply buffer.
+	maxControlReply = 4096
+)
+
+// controlPath finds an interface's socket from the ctrl_interface setting,
+// which is a directory or "DIR=directory GROUP=group".
+func controlPath(setting, ifname string) string {
+	dir, _, _ := strings.Cut(strings.TrimPrefix(setting, "DIR="), " GROUP=")
+	if !filepath.IsAbs(dir) {
+		return ""
+	}
+	return filepath.Join(dir, ifname)
+}
+
+// control is a connection to the control socket that ends with its context.
+// It is attached to events only during a query, so nothing wakes an idle daemon.
+type control struct {
+	conn   *net.UnixConn
+	ctx    context.Context
+	stop   func() bool
+	events []string // those that came while a reply was awaited
+}
+
+func dialControl(ctx context.Context, path string) (*control, error) {
+	if path == "" {
+		return nil, fmt.Errorf("%w: wpa_supplicant has no ctrl_interface", ErrNoControlSocket)
+	}
+	// An empty local name makes the kernel pick an abstract one, which leaves
+	// no file behind.
+	conn, err := net.DialUnix("unixgram", &net.UnixAddr{Net: "unixgram"}, &net.UnixAddr{Net: "unixgram", Name: path})
+	if err != nil {
+		return nil, fmt.Errorf("%w: %s: %w", ErrNoControlSocket, path, errors.Unwrap(err))
+	}
+	return &control{conn: conn, ctx: ctx, stop: context.AfterFunc(ctx, func() { _ = conn.SetDeadline(time.Unix(1, 0)) })}, nil
+}
+
+func (c *control) close() {
+	c.stop()
+	_ = c.conn.Close()
+}
+
+// detach spares the supplicant its attempts to reach a closed socket. It does
+// not wait, and works after the context has ended.
+func (c *control) detach() {
+	c.stop()
+	_ = c.conn.SetWriteDeadline(time.Now().Add(10 * time.Millisecond))
+	_, _ = c.conn.Write([]byte("DETACH"))
+}
+
+func (c *control) read() (string, error) {
+	var buffer [maxControlReply]byte
+	n, err := c.conn.Read(buffer[:])
+	if err != nil && c.ctx.Err() != nil {
+		err = context.Cause(c.ctx)
+	}
+	return string(buffer[:n]), err
+}
+
+func (c *control) request(command string) (string, error) {
+	if _, err := c.conn.Write([]byte(command)); err != nil {
+		return "", errors.Join(context.Cause(c.ctx), err)
+	}
+	name, _, _ := strings.Cut(command, " ")
+	for {
+		reply, err := c.read()
+		switch reply = strings.TrimSuffix(reply, "\n"); {
+		case err != nil:
+			return "", err
+		case strings.HasPrefix(reply, "<"):
+			c.events = append(c.events, reply)
+		case reply == "UNKNOWN COMMAND":
+			return "", ErrNoANQP
+		case strings.HasPrefix(reply, "FAIL"):
+			return "", fmt.Errorf("%w %s: %s", errRefused, name, text.Safe(reply))
+		default:
+			return reply, nil
+		}
+	}
+}
+
+var errRefused = errors.New("wpa_supplicant refused")
+
+// event gives the next event without its priority.
+func (c *control) event() (event string, err error) {
+	if len(c.events) > 0 {
+		event, c.events = c.events[0], c.events[1:]
+	} else {
+		event, err = c.read()
+	}
+	_, event, _ = strings.Cut(event, ">")
+	return event, err
+}
+
+// askControl sends one command that needs no radio.
+func askControl(ctx context.Context, path, command string) (string, error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, controlTimeout, fmt.Errorf("%w: %s does not answer", ErrNoControlSocket, path))
+	defer cancel()
+	c, err := dialControl(ctx, path)
+	if err != nil {
+		return "", err
+	}
+	defer c.close()
+	return c.request(command)
+}
+
+// probeControl finds out, without sending a frame, whether queries can be made.
+func probeControl(ctx context.Context, path string) error {
+	_, err := askControl(ctx, path, "GAS_RESPONSE_GET "+BSSID{}.String()+" 0")
+	if errors.Is(err, errRefused) {
+		return nil
+	}
+	return err
+}
+
+// statusReply is the answer to STATUS.
+type statusReply map[string]string
+
+func readStatus(ctx context.Context, path string) (statusReply, error) {
+	reply, err := askControl(ctx, path, "STATUS")
+	return parseFields(reply, "\n"), err
+}
+
+// parseFields reads key=value pairs. The first of a key counts, since text
+// from the air can come only after the supplicant's own.
+func parseFields(s, separator string) map[string]string {
+	fields := map[string]string{}
+	for pair := range strings.SplitSeq(s, separator) {
+		key, value, found := strings.Cut(pair, "=")
+		if _, repeated := fields[key]; found && !repeated {
+			fields[key] = value
+		}
+	}
+	return fields
+}
+
+// association sums up what must stay the same for a link to be the same.
+func (s statusReply) association() string {
+	return strings.Join([]string{s["wpa_state"], s["bssid"], s["id"], s["key_mgmt"], s["pmf"]}, " ")
+}
+
+// eapMethod reads "selectedMethod=50 (EAP-AKA')".
+func (s statusReply) eapMethod() string {
+	_, name, _ := strings.Cut(s["selectedMethod"], "(EAP-")
+	return strings.TrimSuffix(name, ")")
+}

@@ -1,0 +1,165 @@
+package supplicant
+
+import (
+	"context"
+	"slices"
+
+	"github.com/godbus/dbus/v5"
+
+	"github.com/ue-emergency/ue-emergencyd/internal/bus"
+)
+
+// session follows one process of wpa_supplicant.
+type session struct {
+	client *Client
+	peer   *bus.Peer
+	ended  <-chan struct{}
+	// done passes ANQPQueryDone signals to the query that is running.
+	done chan *dbus.Signal
+
+	devices []*device // only follow's goroutine touches them
+}
+
+// device is an interface with what is needed to keep it current.
+type device struct {
+	Interface
+	association
+	bssPaths    []dbus.ObjectPath
+	scanned     bool // the results are to be read anew
+	listChanged bool
+}
+
+func (c *Client) next() uint64 {
+	c.serial++
+	return c.serial
+}
+
+func (c *Client) follow(ctx context.Context, peer *bus.Peer) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	s := &session{client: c, peer: peer, ended: ctx.Done(), done: make(chan *dbus.Signal, 16)}
+	paths, err := bus.Get[[]dbus.ObjectPath](ctx, peer, rootPath, busName, "Interfaces")
+	for _, path := range paths {
+		if err == nil {
+			err = s.add(ctx, path)
+		}
+	}
+	for err == nil {
+		if err = s.publish(ctx); err != nil {
+			break
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case signal := <-peer.Signals:
+			err = s.drain(ctx, signal)
+		}
+	}
+	return err
+}
+
+// drain handles a signal and all that are waiting behind it, so that a burst
+// leads to one read.
+func (s *session) drain(ctx context.Context, signal *dbus.Signal) error {
+	for signal != nil {
+		if err := s.handle(ctx, signal); err != nil {
+			return err
+		}
+		select {
+		case signal = <-s.peer.Signals:
+		default:
+			return nil
+		}
+	}
+	return ctx.Err()
+}
+
+func (s *session) handle(ctx context.Context, signal *dbus.Signal) error {
+	switch path := bus.Arg[dbus.ObjectPath](signal.Body, 0); signal.Name {
+	case busName + ".InterfaceAdded":
+		return s.add(ctx, path)
+	case busName + ".InterfaceRemoved":
+		s.devices = slices.DeleteFunc(s.devices, func(d *device) bool { return d.path == path })
+		return nil
+	}
+	d := s.device(signal.Path)
+	switch {
+	case d == nil:
+	case signal.Name == bus.PropertiesChanged && bus.Arg[string](signal.Body, 0) == ifaceIface:
+		d.update(bus.Arg[bus.Properties](signal.Body, 1))
+	case signal.Name == ifaceIface+".ScanDone" && bus.Arg[bool](signal.Body, 0):
+		d.scanned = true
+	case signal.Name == ifaceIface+".ScanDone":
+		d.failedScans++
+	case signal.Name == ifaceIface+".EAP":
+		d.seeEAP(bus.Arg[string](signal.Body, 0), bus.Arg[string](signal.Body, 1))
+	case signal.Name == ifaceIface+".ANQPQueryDone":
+		select {
+		case s.done <- signal:
+		default: // others' queries, with none of ours to read them
+		}
+	}
+	return nil
+}
+
+func (s *session) device(path dbus.ObjectPath) *device {
+	if i := slices.IndexFunc(s.devices, func(d *device) bool { return d.path == path }); i >= 0 {
+		return s.devices[i]
+	}
+	return nil
+}
+
+func (s *session) add(ctx context.Context, path dbus.ObjectPath) error {
+	if !path.IsValid() || s.device(path) != nil {
+		return nil
+	}
+	p, err := s.peer.GetAll(ctx, path, ifaceIface)
+	if bus.Vanished(err) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	d := &device{Interface: Interface{Name: bus.Prop[string](p, "Ifname"), path: path}, scanned: true}
+	d.control = controlPath(bus.Prop[string](p, "CtrlInterface"), d.Name)
+	d.ControlErr = probeControl(ctx, d.control)
+	// A call with no address sends nothing, and shows whether the method exists.
+	_, err = s.peer.Call(ctx, path, ifaceIface+".ANQPGet", bus.Properties{})
+	d.DBusANQP = bus.IsError(err, "InvalidArgs")
+	d.update(p)
+	s.devices = append(s.devices, d)
+	return nil
+}
+
+// update takes in changed properties, and ignores any of the wrong type.
+func (d *device) update(p bus.Properties) {
+	if scanning, ok := p["Scanning"].Value().(bool); ok {
+		d.Scanning = scanning
+	}
+	if paths, ok := p["BSSs"].Value().([]dbus.ObjectPath); ok {
+		d.bssPaths, d.listChanged = paths, true
+	}
+	d.updateAssociation(p)
+}
+
+// publish reads what the signals have made stale, and then shows it.
+func (s *session) publish(ctx context.Context) error {
+	snapshot := Snapshot{Known: true, session: s}
+	for _, d := range s.devices {
+		var err error
+		if d.scanned && d.ControlErr != nil {
+			d.ControlErr = probeControl(ctx, d.control)
+		}
+		if d.scanned || d.listChanged {
+			err = s.readBSSs(ctx, d)
+		}
+		if err == nil {
+			err = s.readLink(ctx, d)
+		}
+		if err != nil && !bus.Vanished(err) {
+			return err
+		}
+		snapshot.Interfaces = append(snapshot.Interfaces, d.Interface)
+	}
+	s.client.snapshot.Set(snapshot)
+	return nil
+}
