@@ -138,11 +138,14 @@ func (e Network) apply(s *State) {
 type Modems struct {
 	Cells []Cell // one for each modem, in a stable order; N3EN is not looked at
 	Slots []Slot
+	// Unread says that there is a further slot whose state is not known.
+	Unread bool
 }
 
 func (e Modems) apply(s *State) {
 	s.awaitingModems = false
 	s.seeSlots(e.Slots)
+	s.sim.allRead = len(e.Slots) > 0 && !e.Unread
 	best := s.bestCell(e.Cells)
 	if best == s.modemCell {
 		return

@@ -26,14 +26,14 @@ type simState struct {
 	// cards is each occupied slot as last seen. A slot that goes out of sight
 	// stays here: a modem service that stops has removed no SIM.
 	cards []Slot
-	// emptySlots says that a watched modem has a slot with no card.
-	emptySlots bool
+	// allRead says that there is a watched modem, and each slot's state is known.
+	allRead bool
 }
 
 func (m *simState) present() bool { return len(m.cards) > 0 || m.fed != nil && m.fed.Present }
 
 // absent is the condition of TS 22.101 10.1.1: a modem, and no SIM in any slot.
-func (m *simState) absent() bool { return !m.present() && (m.emptySlots || m.fed != nil) }
+func (m *simState) absent() bool { return !m.present() && (m.allRead || m.fed != nil) }
 
 func (e SIM) apply(s *State) {
 	if !e.Present {
@@ -55,7 +55,6 @@ func (s *State) seeSlots(slots []Slot) {
 	newCard := slices.ContainsFunc(slots, func(slot Slot) bool { return slot.Card != "" && !holds(known, slot.Card) })
 
 	cards := slices.DeleteFunc(slices.Clone(slots), func(slot Slot) bool { return !slot.Occupied })
-	s.sim.emptySlots = len(cards) < len(slots)
 	for _, old := range known {
 		named := func(slot Slot) bool { return slot.Name == old.Name }
 		i := slices.IndexFunc(cards, named)

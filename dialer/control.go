@@ -134,7 +134,8 @@ type Found struct {
 // Connection is the result of a connect.
 type Connection struct {
 	// Joined is false if the present access point already offered emergency services.
-	Joined      bool         `json:"joined"`
+	Joined bool `json:"joined"`
+	// AccessPoint is nil if none could be joined; the notes then say why.
 	AccessPoint *AccessPoint `json:"accessPoint,omitempty"`
 	Notes       []string     `json:"notes"`
 }

@@ -1,0 +1,191 @@
+// Package config is the daemon's settings. Each is a flag, a line of the
+// configuration file and a "set" step of a scenario, all read by [Config.Set].
+// It does no I/O.
+package config
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/ue-emergency/ue-emergencyd/country"
+	"github.com/ue-emergency/ue-emergencyd/internal/dot11"
+	"github.com/ue-emergency/ue-emergencyd/internal/text"
+)
+
+// Discover says which neighbouring access points are asked unprompted.
+type Discover uint8
+
+// The values of the discover setting.
+const (
+	DiscoverEmergency Discover = iota
+	DiscoverOff
+	DiscoverAll
+)
+
+// Config is all settings. The zero value is the default.
+type Config struct {
+	Rules     country.Settings
+	Discover  Discover
+	URNInfoID uint16 // 0 is off
+	LogLevel  slog.Level
+	Socket    string
+	StateDir  string
+}
+
+// Setting describes one key.
+type Setting struct {
+	Key  string
+	Help string // the word in backquotes names the value; a switch has none
+	set  func(c *Config, value string) error
+}
+
+// IsSwitch reports whether the flag may stand without a value.
+func (s Setting) IsSwitch() bool { return !strings.Contains(s.Help, "`") }
+
+// Settings lists every key.
+var Settings = []Setting{
+	{"country", "the `ISO` code of the country, for a device that no cell serves", func(c *Config, v string) (err error) {
+		if c.Rules.Country = ""; v != "" && !strings.EqualFold(v, "none") {
+			c.Rules.Country, err = country.ParseISO(v)
+		}
+		return err
+	}},
+	{"country-table", "list the built-in numbers of the country (default true)", func(c *Config, v string) error {
+		on, err := parseSwitch(v)
+		c.Rules.NoTable = !on
+		return err
+	}},
+	{"trust-network", "trust the numbers of the Wi-Fi network with this `SSID`; may be repeated", addNetwork},
+	{"assume-n3en", "use Wi-Fi numbers while registered, unless the network is known to forbid it", func(c *Config, v string) (err error) {
+		c.Rules.AssumeN3EN, err = parseSwitch(v)
+		return err
+	}},
+	{"rules", "`EDITION` of TS 24.302 4.7: published (default) or draft", func(c *Config, v string) error {
+		i, err := oneOf(v, "published", "draft")
+		c.Rules.Draft = i == 1
+		return err
+	}},
+	{"discover", "`WHICH` neighbours to ask after others' scans: emergency (default), off or all", func(c *Config, v string) error {
+		i, err := oneOf(v, "emergency", "off", "all")
+		c.Discover = Discover(i)
+		return err
+	}},
+	{"urn-info-id", "ask for the Emergency URN information element under this ANQP Info `ID`", setURNInfoID},
+	{"log-level", "`LEVEL` of the log: debug, info (default), warn or error", func(c *Config, v string) error {
+		i, err := oneOf(v, "debug", "info", "warn", "error")
+		c.LogLevel = []slog.Level{slog.LevelDebug, slog.LevelInfo, slog.LevelWarn, slog.LevelError}[i]
+		return err
+	}},
+	{"socket", "`PATH` of the socket", func(c *Config, v string) error {
+		c.Socket = v
+		return nil
+	}},
+	{"state-dir", "`DIR` for what outlives a restart (default /run/ue-emergencyd, or SOCKET.state)", func(c *Config, v string) error {
+		c.StateDir = v
+		return nil
+	}},
+}
+
+func oneOf(value string, choices ...string) (int, error) {
+	if i := slices.Index(choices, strings.ToLower(value)); i >= 0 {
+		return i, nil
+	}
+	return 0, fmt.Errorf("%q is not one of: %s", value, strings.Join(choices, ", "))
+}
+
+func parseSwitch(value string) (bool, error) {
+	i, err := oneOf(value, "true", "false", "yes", "no", "on", "off", "1", "0")
+	if err != nil {
+		return false, fmt.Errorf("%q is neither true nor false", value)
+	}
+	return i%2 == 0, nil
+}
+
+func addNetwork(c *Config, ssid string) error {
+	const maxSSID = 32
+	switch {
+	case ssid == "":
+		c.Rules.TrustNetworks = nil
+	case !utf8.ValidString(ssid):
+		return fmt.Errorf("%q is not UTF-8; save the file as UTF-8", ssid)
+	case len(ssid) > maxSSID:
+		return fmt.Errorf("%q has %d bytes, and an SSID at most %d; give one network a line", ssid, len(ssid), maxSSID)
+	default:
+		c.Rules.TrustNetworks = append(slices.Clip(c.Rules.TrustNetworks), ssid)
+	}
+	return nil
+}
+
+func setURNInfoID(c *Config, value string) error {
+	const lastPublished = 280
+	if value == "" || strings.EqualFold(value, "off") {
+		value = "0"
+	}
+	id, err := strconv.ParseUint(value, 10, 16)
+	switch {
+	case err != nil:
+		return fmt.Errorf("%q is not a number up to 65535", value)
+	case id >= dot11.QueryList && id <= lastPublished, id == dot11.VendorSpecific:
+		return fmt.Errorf("%d is the published ID of another element", id)
+	}
+	c.URNInfoID = uint16(id)
+	return nil
+}
+
+// Set changes one setting. Keys ignore letter case, and take _ for -.
+func (c *Config) Set(key, value string) error {
+	name := strings.ReplaceAll(strings.ToLower(key), "_", "-")
+	var keys []string
+	for _, s := range Settings {
+		if keys = append(keys, s.Key); s.Key != name {
+			continue
+		}
+		changed := *c
+		if err := s.set(&changed, value); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		*c = changed
+		return nil
+	}
+	return fmt.Errorf("unknown setting %q; there are: %s", key, strings.Join(keys, ", "))
+}
+
+// Assign reads "key = value". Quotes around the value keep its spaces and its #.
+func (c *Config) Assign(line string) error {
+	key, value, found := strings.Cut(line, "=")
+	if !found {
+		return fmt.Errorf("expected key = value, not %q", line)
+	}
+	value = strings.TrimSpace(value)
+	for _, quotes := range [][2]string{{`"`, `"`}, {"“", "”"}, {"'", "'"}} {
+		if inner, opened := strings.CutPrefix(value, quotes[0]); opened {
+			inner, closed := strings.CutSuffix(inner, quotes[1])
+			if !closed {
+				return errors.New("a quote is not closed")
+			}
+			value = inner
+			break
+		}
+	}
+	return c.Set(strings.TrimSpace(key), value)
+}
+
+// Parse reads a configuration file, however it was saved. An error starts with
+// the name and the line.
+func Parse(name string, file []byte) (Config, error) {
+	var c Config
+	for i, line := range strings.Split(text.Decode(file), "\n") {
+		if line = text.Uncomment(line); line == "" {
+			continue
+		}
+		if err := c.Assign(line); err != nil {
+			return Config{}, fmt.Errorf("%s:%d: %w", name, i+1, err)
+		}
+	}
+	return c, nil
+}

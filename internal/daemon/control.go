@@ -1,0 +1,69 @@
+package daemon
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ue-emergency/ue-emergencyd/country"
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/feed"
+	"github.com/ue-emergency/ue-emergencyd/internal/health"
+)
+
+func (d *Daemon) status() dialer.Status {
+	// These two are published after the state that they led to, so read them first.
+	picture, modems := d.agent.Picture(), d.modems.Get()
+	state, _ := d.state.Get().Apply(country.Tick{}, d.Clock.Now())
+	s := state.Status()
+	out := dialer.Status{
+		Version: d.Version, Country: string(s.Country), Evidence: string(s.Evidence), CountryWhy: state.ExplainCountry(),
+		Cell: dialer.Cell{Service: s.Cell.Service.String(), PLMN: s.Cell.PLMN.String()}, SIM: "unknown",
+		ModemServices: append([]string{}, modems.Services...), WiFi: []dialer.Verdict{},
+		Interfaces: picture.Interfaces(), Scans: picture.Scans, Queries: picture.Queries,
+		Problems: append([]dialer.Problem{}, slices.Concat(health.WiFi(picture, state.Settings()), health.Rules(state))...),
+	}
+	if s.Cell.Service == country.Registered {
+		out.Cell.N3EN = s.Cell.N3EN.String()
+	}
+	if s.SIMPresent {
+		out.SIM = "present"
+	} else if s.SIMAbsent {
+		out.SIM = "absent"
+	}
+	for _, v := range s.WiFi {
+		verdict := dialer.Verdict{Number: v.Digits, Services: v.Services.Names(), InUse: v.Reason == "", Reason: string(v.Reason), Why: v.Why}
+		if v.Doubt != "" {
+			verdict.BSSID = v.AP.String()
+		}
+		out.WiFi = append(out.WiFi, verdict)
+	}
+	for _, trouble := range []struct {
+		code string
+		err  error
+	}{{"modemUnreadable", modems.Err}, {"stateUnsaved", d.saveErr.Get()}, {"badConfiguration", d.reloadErr.Get()}} {
+		if trouble.err != nil {
+			out.Problems = append(out.Problems, health.Problem(trouble.code, "%v", trouble.err))
+		}
+	}
+	return out
+}
+
+func (d *Daemon) feed(ctx context.Context, f dialer.Feed) ([]string, error) {
+	batch, err := feed.Events(f)
+	if err != nil {
+		return nil, err
+	}
+	state, err := d.submit(ctx, submission{events: batch.Events})
+	if err != nil {
+		return nil, err
+	}
+	return batch.NotesAfter(state), nil
+}
+
+func (d *Daemon) scan(ctx context.Context, options dialer.ScanOptions, progress func(string)) ([]dialer.AccessPoint, error) {
+	if options.Cached {
+		return d.agent.Picture().AccessPoints(options.All), nil
+	}
+	picture, err := d.agent.Survey(ctx, options.All, progress)
+	return picture.AccessPoints(options.All), err
+}

@@ -1,0 +1,171 @@
+// Package daemon wires the parts together:
+//
+//	supplicant, modems, feeds -> events -> one loop applies them to the rules -> dialer serves the result
+package daemon
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/ue-emergency/ue-emergencyd/country"
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/bus"
+	"github.com/ue-emergency/ue-emergencyd/internal/clock"
+	"github.com/ue-emergency/ue-emergencyd/internal/config"
+	"github.com/ue-emergency/ue-emergencyd/internal/join"
+	"github.com/ue-emergency/ue-emergencyd/internal/latest"
+	"github.com/ue-emergency/ue-emergencyd/internal/modem"
+	"github.com/ue-emergency/ue-emergencyd/internal/store"
+	"github.com/ue-emergency/ue-emergencyd/internal/wifi"
+	"github.com/ue-emergency/ue-emergencyd/supplicant"
+)
+
+// modemGrace is how long a restarted daemon keeps callers waiting for the
+// modems' first report, without which it cannot use its stored lists.
+const modemGrace = 250 * time.Millisecond
+
+// Options are what the daemon needs from its surroundings.
+type Options struct {
+	Config     config.Config // with StateDir set
+	Listener   *net.UnixListener
+	BusAddress string
+	Boot       store.Boot
+	Clock      *clock.Clock
+	Log        *slog.Logger
+	Version    string
+
+	// Supervisor is told READY=1, STATUS= and WATCHDOG=1 as in sd_notify. It may be nil.
+	Supervisor func(message string)
+	// Watchdog is how often it wants WATCHDOG=1, or 0.
+	Watchdog time.Duration
+}
+
+// Daemon is ue-emergencyd.
+type Daemon struct {
+	Options
+	server *dialer.Server
+	agent  *wifi.Agent
+	joiner *join.Joiner
+
+	inbox      chan submission
+	stopped    chan struct{} // closed when the loop has ended
+	state      latest.Value[country.State]
+	situation  latest.Value[wifi.Situation]
+	modems     latest.Value[modem.Report]
+	saveErr    latest.Value[error]
+	reloadErr  latest.Value[error]
+	connecting sync.Mutex // held through a connect or a release
+}
+
+// New makes a daemon. Run starts it.
+func New(options Options) *Daemon {
+	d := &Daemon{Options: options, inbox: make(chan submission), stopped: make(chan struct{})}
+	if d.Supervisor == nil {
+		d.Supervisor = func(string) {}
+	}
+	d.agent = &wifi.Agent{
+		Client: supplicant.New(d.BusAddress), Clock: d.Clock, Log: d.Log, Situation: &d.situation,
+		Submit:        func(ctx context.Context, events ...country.Event) { _, _ = d.submit(ctx, submission{events: events}) },
+		EmergencyLink: func(ifname, ssid string) bool { return d.joiner.Owns(ifname, ssid) },
+	}
+	d.server = dialer.NewServer(dialer.Backend{
+		Version: d.Version, Refresh: d.agent.Refresh, FetchAlert: d.agent.FetchAlert,
+		Status: d.status, Feed: d.feed, Scan: d.scan, Connect: d.connect, Release: d.release,
+		Location: func() *dialer.Location { return d.agent.Picture().Location() },
+	})
+	d.agent.PublishAlerts = d.server.PublishAlerts
+	return d
+}
+
+// Run serves until ctx ends, and closes the listener. Only another daemon in
+// the same state directory keeps it from starting.
+func (d *Daemon) Run(ctx context.Context) error {
+	defer d.Listener.Close()
+	lock, err := store.Lock(d.Config.StateDir)
+	if errors.Is(err, store.ErrInUse) {
+		return err
+	} else if err == nil { // any other trouble shows when the state is saved
+		defer lock.Close()
+	}
+	stateFile := &store.File{Path: filepath.Join(d.Config.StateDir, "state.json"), Boot: d.Boot}
+	defer stateFile.Close()
+	joinFile := &store.File{Path: filepath.Join(d.Config.StateDir, "join.json"), Boot: d.Boot}
+	defer joinFile.Close()
+	if d.joiner, err = join.New(d.BusAddress, joinFile); err != nil {
+		d.Log.Warn("cannot read the record of an emergency connection", "file", joinFile.Path, "why", err)
+	}
+	loop := d.newLoop(stateFile)
+
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	parts := []func(context.Context) error{loop.run, d.agent.Run, d.watchModems, d.watchSleep, d.serve}
+	results := make(chan error, len(parts))
+	for _, part := range parts {
+		go func() { results <- part(ctx) }()
+	}
+	var failures []error
+	for range parts {
+		failures = append(failures, <-results)
+		stop()
+	}
+	return errors.Join(failures...)
+}
+
+func (d *Daemon) serve(ctx context.Context) error {
+	grace, cancel := context.WithTimeout(ctx, modemGrace)
+	_, _ = d.state.Await(grace, func(s country.State) bool { return !s.AwaitsModems() }) // serve either way
+	cancel()
+	d.Log.Info("serving", "socket", d.Listener.Addr().String(), "version", d.Version)
+	d.Supervisor("READY=1")
+	return d.server.Serve(ctx, d.Listener)
+}
+
+// Reload takes new settings or, with an error, keeps the old ones. The socket
+// and the state directory stay where they are.
+func (d *Daemon) Reload(ctx context.Context, c config.Config, err error) {
+	if d.reloadErr.Set(err); err != nil {
+		d.Log.Error("keeping the old settings", "why", err)
+		return
+	}
+	if _, err := d.submit(ctx, submission{config: &c, events: []country.Event{country.Configure(c.Rules)}}); err == nil {
+		d.Log.Info("settings reloaded")
+	}
+}
+
+func (d *Daemon) watchModems(ctx context.Context) error {
+	modem.Watcher{BusAddress: d.BusAddress, Digest: d.Boot.Digest}.Run(ctx, func(report modem.Report) {
+		was := d.modems.Get()
+		if report.Err != nil && (was.Err == nil || was.Err.Error() != report.Err.Error()) {
+			d.Log.Warn("cannot read a modem service", "why", report.Err)
+		}
+		_, _ = d.submit(ctx, submission{events: []country.Event{report.Modems}}) // fails only on the way out
+		d.modems.Set(report)
+	})
+	return nil
+}
+
+// watchSleep passes on logind's word of a suspend. Without logind, the loop
+// finds out from the clocks when it next runs.
+func (d *Daemon) watchSleep(ctx context.Context) error {
+	logind := bus.Service{Address: d.BusAddress, Name: "org.freedesktop.login1", Matches: []string{"member='PrepareForSleep'"}}
+	logind.Follow(ctx, func(ctx context.Context, peer *bus.Peer) error {
+		var asleep country.Instant
+		for signal := range peer.Signals {
+			switch {
+			case signal.Name != "org.freedesktop.login1.Manager.PrepareForSleep":
+			case bus.Arg[bool](signal.Body, 0):
+				asleep = d.Clock.Now()
+			default:
+				_, _ = d.submit(ctx, submission{asleep: asleep}) // fails only on the way out
+				asleep = 0
+			}
+		}
+		return ctx.Err()
+	}, func(error) {})
+	return nil
+}

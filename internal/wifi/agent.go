@@ -1,0 +1,146 @@
+// Package wifi decides which access points to ask and when, and turns what the
+// supplicant shows into events for the rules. It reaches the system only
+// through the supplicant package.
+package wifi
+
+import (
+	"context"
+	"log/slog"
+	"slices"
+	"sync"
+
+	"github.com/ue-emergency/ue-emergencyd/country"
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/clock"
+	"github.com/ue-emergency/ue-emergencyd/internal/config"
+	"github.com/ue-emergency/ue-emergencyd/internal/latest"
+	"github.com/ue-emergency/ue-emergencyd/supplicant"
+)
+
+// Situation is what the agent must know of the rest of the daemon. A change of
+// any part makes it ask the associated access point again.
+type Situation struct {
+	Config  *config.Config
+	Country country.ISO
+	Resumed country.Instant // when the device last woke
+}
+
+// Agent is the daemon's Wi-Fi side.
+type Agent struct {
+	Client    *supplicant.Client
+	Clock     *clock.Clock
+	Log       *slog.Logger
+	Situation *latest.Value[Situation]
+	// Submit returns when the events have been applied.
+	Submit func(context.Context, ...country.Event)
+	// EmergencyLink says whether the daemon itself joined this network.
+	EmergencyLink func(ifname, ssid string) bool
+	// PublishAlerts is given the alerts in view.
+	PublishAlerts func([]dialer.Alert)
+
+	picture  latest.Value[Picture]
+	requests chan func()
+	once     sync.Once
+	fetcher  fetcher
+
+	// The rest belongs to Run's goroutine.
+	situation Situation
+	snapshot  supplicant.Snapshot
+	aps       map[apKey]*accessPoint // those in view, and those asked within the hour
+	inView    []*accessPoint
+	told      *country.WiFi
+	planner   planner
+	scans     int
+	queries   int
+	refreshes budget
+}
+
+func (a *Agent) requestQueue() chan func() {
+	a.once.Do(func() { a.requests = make(chan func()) })
+	return a.requests
+}
+
+// Run works until ctx ends.
+func (a *Agent) Run(ctx context.Context) error {
+	alarm, err := a.Clock.NewAlarm()
+	if err != nil {
+		return err
+	}
+	defer alarm.Close()
+	var running sync.WaitGroup
+	defer running.Wait()
+	running.Go(func() { a.Client.Run(ctx) })
+
+	a.aps = map[apKey]*accessPoint{}
+	finished := make(chan finishedQuery, 1)
+	var asking *accessPoint
+	var request func()
+	var newerSnapshot <-chan struct{}
+	for {
+		// The scan results go first, so that a vote has set the country before
+		// the first query is made.
+		a.notice(a.Situation.Get())
+		if snapshot, newer := a.Client.Snapshot(); newer != newerSnapshot {
+			newerSnapshot = newer
+			a.see(ctx, snapshot)
+		}
+		situation, newerSituation := a.Situation.Watch()
+		a.notice(situation)
+		if request != nil {
+			request()
+			request = nil
+		}
+		wake := country.Never
+		if asking == nil && !slices.ContainsFunc(a.snapshot.Interfaces, func(i supplicant.Interface) bool { return i.Associating }) {
+			if asking, wake = a.planner.next(a.inView, a.situation.Config.Discover, a.Clock.Now()); asking != nil {
+				query := a.prepare(asking)
+				running.Go(func() { finished <- query(ctx) })
+			}
+		}
+		alarm.Set(wake)
+		a.publish(asking)
+
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-newerSnapshot:
+		case <-newerSituation:
+		case <-alarm.C:
+		case request = <-a.requestQueue():
+		case query := <-finished:
+			a.finish(ctx, query)
+			asking = nil
+		}
+	}
+}
+
+// do runs f in the agent's goroutine, on the latest scan results, and waits
+// until the picture shows what it did.
+func (a *Agent) do(ctx context.Context, f func()) error {
+	done := make(chan struct{})
+	select {
+	case a.requestQueue() <- func() {
+		f()
+		a.publish(nil)
+		close(done)
+	}:
+		<-done
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (a *Agent) notice(now Situation) {
+	was := a.situation
+	if now == was {
+		return
+	}
+	a.situation = now
+	moved := was.Country != "" && was.Country != now.Country // the rules have dropped all advisory numbers
+	for _, ap := range a.aps {
+		if ap.link != nil || moved {
+			ap.outdate()
+		}
+	}
+}
