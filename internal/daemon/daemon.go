@@ -137,6 +137,16 @@ func (d *Daemon) Reload(ctx context.Context, c config.Config, err error) {
 	}
 }
 
+// Wake has the loop look at the clock. Unless asleep is 0, the device has been
+// suspended since then.
+func (d *Daemon) Wake(ctx context.Context, asleep country.Instant) error {
+	_, err := d.submit(ctx, submission{asleep: asleep})
+	return err
+}
+
+// State is the rules' latest state.
+func (d *Daemon) State() country.State { return d.state.Get() }
+
 func (d *Daemon) watchModems(ctx context.Context) error {
 	modem.Watcher{BusAddress: d.BusAddress, Digest: d.Boot.Digest}.Run(ctx, func(report modem.Report) {
 		was := d.modems.Get()
@@ -161,7 +171,7 @@ func (d *Daemon) watchSleep(ctx context.Context) error {
 			case bus.Arg[bool](signal.Body, 0):
 				asleep = d.Clock.Now()
 			default:
-				_, _ = d.submit(ctx, submission{asleep: asleep}) // fails only on the way out
+				_ = d.Wake(ctx, asleep) // fails only on the way out
 				asleep = 0
 			}
 		}

@@ -41,7 +41,7 @@ type result struct {
 type finishedQuery struct {
 	ap       *accessPoint
 	link     *supplicant.Link // at the start
-	outdated int              // likewise
+	schedule schedule         // likewise
 	urnID    uint16
 	answer   supplicant.Answer
 	err      error
@@ -49,7 +49,7 @@ type finishedQuery struct {
 
 // prepare gives the query, to be run outside the agent's goroutine.
 func (a *Agent) prepare(ap *accessPoint) func(context.Context) finishedQuery {
-	q := finishedQuery{ap: ap, link: ap.link, outdated: ap.outdated, urnID: a.situation.Config.URNInfoID}
+	q := finishedQuery{ap: ap, link: ap.link, schedule: ap.schedule, urnID: a.situation.Config.URNInfoID}
 	ids := []uint16{dot11.VenueName, dot11.EmergencyNumber, dot11.CellularNetwork, dot11.AlertURI, dot11.EmergencyNAI}
 	if ap.link != nil {
 		ids = append(ids, dot11.GeoLocation, dot11.CivicLocation, dot11.LocationURI)
@@ -71,7 +71,7 @@ func (a *Agent) finish(ctx context.Context, q finishedQuery) {
 	ap, now := q.ap, a.Clock.Now()
 	a.queries++
 	ap.queries++
-	ap.requested = false
+	ap.requested = ap.requested && !q.schedule.requested && q.err == nil // a scan wants an answer newer than itself
 	r := a.read(q)
 	if ap.last == nil || ap.last.outcome != r.outcome || ap.last.link != r.link {
 		a.Log.Info("asked", "bssid", ap.bssid, "associated", r.link != nil, "outcome", r.outcome, "details", r.details)
@@ -89,7 +89,7 @@ func (a *Agent) finish(ctx context.Context, q finishedQuery) {
 	case !sameLink:
 	case q.link != nil && r.link == nil: // the link faltered, and no signal has told yet
 		ap.failed(now)
-	case ap.outdated == q.outdated:
+	case ap.outdated == q.schedule.outdated:
 		ap.freshUntil, ap.retryAt, ap.backoff = now.Add(keepAnswer), 0, 0
 	}
 	if ap.visible {

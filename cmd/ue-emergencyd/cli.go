@@ -1,0 +1,125 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/text"
+)
+
+const (
+	// callTimeout ends a wait on a frozen daemon. A healthy one answers at once.
+	callTimeout = 5 * time.Second
+	// maxInput bounds a file or standard input. It holds a scenario of a million steps.
+	maxInput = 64 << 20
+)
+
+// version is set by the build, with -X main.version.
+var version string
+
+// cli is one run of the program.
+type cli struct {
+	ctx      context.Context
+	in       io.Reader
+	out, err io.Writer
+
+	json   bool
+	socket string
+}
+
+func (c *cli) jsonFlag(flags *flag.FlagSet) { flags.BoolVar(&c.json, "json", false, "print JSON") }
+
+// clientFlags are those of a command that speaks to the daemon.
+func (c *cli) clientFlags(flags *flag.FlagSet) {
+	c.jsonFlag(flags)
+	flags.StringVar(&c.socket, "socket", "", "`PATH` of the socket (default $UE_EMERGENCYD_SOCKET, or "+dialer.DefaultSocket+")")
+}
+
+// call makes one quick call to the daemon.
+func call[T any](c *cli, method func(*dialer.Client, context.Context) (T, error)) (T, error) {
+	ctx, cancel := context.WithTimeout(c.ctx, callTimeout)
+	defer cancel()
+	client := dialer.NewClient(c.socket)
+	defer client.Close()
+	reply, err := method(client, ctx)
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("%w: no answer within %v", dialer.ErrNoDaemon, callTimeout)
+	}
+	return reply, err
+}
+
+// show prints a value as one line of JSON, or else by calling plain.
+func show[T any](c *cli, value T, plain func()) error {
+	if !c.json {
+		plain()
+		return nil
+	}
+	encoder := json.NewEncoder(c.out)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+func (c *cli) printf(format string, args ...any) { fmt.Fprintf(c.out, format, args...) }
+
+// note tells the user something beside the output.
+func (c *cli) note(message string) { fmt.Fprintln(c.err, text.Safe(message)) }
+
+// table prints rows in aligned columns, with "-" for an empty cell.
+func (c *cli) table(rows [][]string) {
+	w := tabwriter.NewWriter(c.out, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		for i := range row {
+			row[i] = cmp.Or(text.Safe(row[i]), "-")
+		}
+		fmt.Fprintln(w, strings.Join(row, "\t"))
+	}
+	_ = w.Flush() // as with any printing
+}
+
+func commas(words []string) string { return strings.Join(words, ", ") }
+
+// read gives a file, or standard input for "-".
+func (c *cli) read(name string) ([]byte, error) {
+	in := c.in
+	if name != "-" {
+		file, err := os.Open(name)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		in = file
+	}
+	content, err := io.ReadAll(io.LimitReader(in, maxInput+1))
+	if len(content) > maxInput {
+		return nil, fmt.Errorf("%s is larger than %d MiB", name, maxInput>>20)
+	}
+	return content, err
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" && info.Main.Version != "(devel)" {
+		return cmp.Or(info.Main.Version, "devel")
+	}
+	return cmp.Or(version, "devel")
+}
+
+var versionCommand = command{
+	name: "version", summary: "Print the version",
+	define: func(c *cli, flags *flag.FlagSet) func([]string) error {
+		c.jsonFlag(flags)
+		return func([]string) error {
+			return show(c, map[string]string{"version": buildVersion()}, func() { c.printf("ue-emergencyd %s\n", buildVersion()) })
+		}
+	},
+}

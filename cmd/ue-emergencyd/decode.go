@@ -1,0 +1,191 @@
+package main
+
+import (
+	"cmp"
+	"encoding/hex"
+	"flag"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/ue-emergency/ue-emergencyd/country"
+	"github.com/ue-emergency/ue-emergencyd/internal/alert"
+	"github.com/ue-emergency/ue-emergencyd/internal/forms"
+	"github.com/ue-emergency/ue-emergencyd/internal/text"
+	"github.com/ue-emergency/ue-emergencyd/numbers"
+)
+
+var decodeCommand = command{
+	name: "decode", operands: "INPUT|FILE|-", summary: "Explain a URN, hex, +CEN lines or an alert",
+	details: `  ue-emergencyd decode urn:3gpp:sos-anqp:mcc222:112:sos.police:sos.ambulance
+  ue-emergencyd decode 34 04 03 03 11 f2
+  ue-emergencyd decode --as cap alert.xml`,
+	define: func(c *cli, flags *flag.FlagSet) func([]string) error {
+		c.jsonFlag(flags)
+		as := flags.String("as", "", "`FORM`: urn, anqp, nas, ikev2, dns, cen or cap (default: guessed, where that is safe)")
+		languages := languageFlag(flags)
+		return func(operands []string) (err error) {
+			if len(operands) == 0 {
+				return usageError("give the input, a file, or - for standard input")
+			}
+			form, input := strings.ToLower(*as), []byte(strings.Join(operands, "\n"))
+			if info, statErr := os.Stat(operands[0]); len(operands) == 1 && (operands[0] == "-" || form == "cap" || statErr == nil && !info.IsDir()) {
+				if input, err = c.read(operands[0]); err != nil {
+					return err
+				}
+			}
+			if form == "" {
+				if form, err = forms.Guess(text.Decode(input)); err != nil {
+					return err
+				}
+			}
+			if form == "cap" {
+				return c.decodeAlert(input, languages())
+			}
+			decoded, err := forms.Decode(form, text.Decode(input))
+			if err != nil {
+				return err
+			}
+			return c.showDecoded(decoded)
+		}
+	},
+}
+
+type decodedList struct {
+	Kind    string          `json:"kind"`
+	MCC     string          `json:"mcc,omitempty"`
+	Country country.ISO     `json:"country,omitempty"`
+	Numbers []decodedNumber `json:"numbers"`
+	Element string          `json:"element"` // TS 24.008
+	LeftOut []string        `json:"leftOut"`
+}
+
+type decodedNumber struct {
+	Number   string   `json:"number"`
+	Services []string `json:"services"`
+	URN      string   `json:"urn"`
+}
+
+func digitsOf(list []numbers.Number) []string {
+	digits := []string{}
+	for _, n := range list {
+		digits = append(digits, n.Digits)
+	}
+	return digits
+}
+
+func (c *cli) showDecoded(d forms.Decoded) error {
+	out := struct {
+		Form  string        `json:"form"`
+		Lists []decodedList `json:"lists"`
+		N3EN  string        `json:"n3en,omitempty"`
+		Notes []string      `json:"notes"`
+	}{Form: d.Form, Lists: []decodedList{}, Notes: []string{}}
+	for _, list := range d.Lists {
+		element, left, err := numbers.EncodeNumberList(list.Numbers)
+		if err != nil {
+			return err
+		}
+		described := decodedList{list.Kind, list.MCC, country.OfMCC(list.MCC), []decodedNumber{}, hex.EncodeToString(element), digitsOf(left)}
+		for _, n := range list.Numbers {
+			described.Numbers = append(described.Numbers, decodedNumber{n.Digits, n.Services.Names(), n.URN()})
+		}
+		out.Lists = append(out.Lists, described)
+	}
+	for _, note := range d.Notes {
+		out.Notes = append(out.Notes, text.Safe(note))
+	}
+	if d.N3EN != numbers.N3ENUnknown {
+		out.N3EN = d.N3EN.String()
+	}
+	return show(c, out, func() {
+		c.printf("Form: %s\n", out.Form)
+		for _, list := range out.Lists {
+			c.printDecodedList(list)
+		}
+		if out.N3EN != "" {
+			c.printf("\nN3EN: %s\n", out.N3EN)
+		}
+		for _, note := range out.Notes {
+			c.printf("Note: %s\n", note)
+		}
+	})
+}
+
+func (c *cli) printDecodedList(list decodedList) {
+	if c.printf("\nList: %s", list.Kind); list.MCC != "" {
+		c.printf(", MCC %s (%s)", list.MCC, cmp.Or(string(list.Country), "no country"))
+	}
+	if len(list.Numbers) == 0 {
+		c.printf("\nNo numbers: it empties the stored list, and has no TS 24.008 form.\n")
+		return
+	}
+	rows := [][]string{{"NUMBER", "SERVICES", "URN"}}
+	for _, n := range list.Numbers {
+		rows = append(rows, []string{n.Number, commas(n.Services), n.URN})
+	}
+	c.printf("\n")
+	c.table(rows)
+	if c.printf("TS 24.008: %s\n", list.Element); len(list.LeftOut) > 0 {
+		c.printf("Did not fit in its 48 octets: %s\n", commas(list.LeftOut))
+	}
+}
+
+func (c *cli) decodeAlert(document []byte, languages []string) error {
+	messages, err := alert.Parse(document)
+	if err != nil {
+		return err
+	}
+	for i, m := range messages {
+		messages[i] = m.In(languages)
+	}
+	return show(c, map[string][]alert.Message{"alerts": messages}, func() {
+		for _, m := range messages {
+			state := "UNVERIFIED"
+			if m.Expired(time.Now()) {
+				state += ", and expired"
+			}
+			c.printf("%s\n  %s\n%s", m.Title(), state, m.Body())
+		}
+	})
+}
+
+var encodeCommand = command{
+	name: "encode", operands: "[NUMBER[:SERVICE,...]|URN]...", summary: "Write a number list for an access point, a DNS zone or a test",
+	details: `  ue-emergencyd encode --mcc 222 7001:police 112:police,ambulance
+  ue-emergencyd encode --as hostapd --mcc 222 7001:police
+  ue-emergencyd encode --as nas --n3en permitted 117:police 1234:sos.gas
+
+The services are police, ambulance, fire, marine and mountain. With no number, it writes the
+empty list. What does not fit is named on standard error.`,
+	define: func(c *cli, flags *flag.FlagSet) func([]string) error {
+		c.jsonFlag(flags)
+		var r forms.Request
+		flags.StringVar(&r.Form, "as", "urn", "`FORM`: urn (default), hostapd, anqp, nas, ikev2 or dns")
+		flags.StringVar(&r.MCC, "mcc", "", "the country's `MCC`, as in 222")
+		flags.BoolVar(&r.Extended, "extended", false, "nas: put every number in the extended list")
+		flags.BoolVar(&r.PLMNOnly, "plmn-only", false, "nas: likewise, valid in the sending network only")
+		n3en := flags.String("n3en", "", "nas: add the N3EN octet, with the `VALUE` permitted or forbidden")
+		return func(operands []string) error {
+			r.Form, r.Entries = strings.ToLower(r.Form), operands
+			r.N3EN = map[string]numbers.N3EN{"permitted": numbers.N3ENPermitted, "forbidden": numbers.N3ENForbidden}[strings.ToLower(*n3en)]
+			if *n3en != "" && r.N3EN == numbers.N3ENUnknown {
+				return usageError("--n3en takes permitted or forbidden")
+			}
+			encoded, err := forms.Encode(r)
+			if err != nil {
+				return err
+			}
+			for _, note := range encoded.Notes {
+				c.note(note)
+			}
+			left := digitsOf(encoded.LeftOut)
+			c.noteLeftOut(left)
+			return show(c, map[string][]string{"lines": append([]string{}, encoded.Lines...), "leftOut": left}, func() {
+				for _, line := range encoded.Lines {
+					c.printf("%s\n", line)
+				}
+			})
+		}
+	},
+}

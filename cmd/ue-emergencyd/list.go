@@ -1,0 +1,220 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"strings"
+
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+)
+
+var listCommand = command{
+	name: "list", summary: "Print the emergency numbers",
+	details: "--tsv and --vcard leave the unverified numbers out.",
+	define: func(c *cli, flags *flag.FlagSet) func([]string) error {
+		c.clientFlags(flags)
+		tsv := flags.Bool("tsv", false, "print number, tab, name, as in Sxmo's contacts file")
+		vcard := flags.Bool("vcard", false, "print vCards for an address book")
+		ie := flags.Bool("ie", false, "print the stored non-3GPP list as a TS 24.008 element in hex")
+		return func([]string) error {
+			if *tsv && *vcard || (*tsv || *vcard) && (*ie || c.json) {
+				return usageError("give one of --tsv, --vcard, --ie and --json")
+			}
+			if *ie {
+				return c.listElement()
+			}
+			list, err := call(c, (*dialer.Client).List)
+			switch {
+			case err != nil:
+				return err
+			case *tsv:
+				for _, n := range list.Numbers {
+					c.printf("%s\t%s\n", n.Number, contactName(n))
+				}
+			case *vcard:
+				for _, n := range list.Numbers {
+					c.printf("%s", vCard(n))
+				}
+			default:
+				return show(c, list, func() { c.printList(list) })
+			}
+			return nil
+		}
+	},
+}
+
+func (c *cli) printList(list dialer.List) {
+	c.printf("Country: %s\n", cmp.Or(list.Country, "unknown"))
+	rows := [][]string{{"NUMBER", "SERVICES", "URN", "SOURCES"}}
+	for _, n := range list.Numbers {
+		rows = append(rows, []string{n.Number, commas(n.Services), n.URN, commas(n.Sources)})
+	}
+	if c.table(rows); len(list.Advisory) == 0 {
+		return
+	}
+	c.printf("\nUnverified, and not treated as emergency numbers:\n")
+	rows = [][]string{{"NUMBER", "SERVICES", "REASON"}}
+	for _, n := range list.Advisory {
+		rows = append(rows, []string{n.Number, commas(n.Services), n.Reason})
+	}
+	c.table(rows)
+}
+
+func (c *cli) listElement() error {
+	stored, err := call(c, (*dialer.Client).StoredList)
+	switch {
+	case err != nil:
+		return err
+	case stored == nil:
+		c.note("no non-3GPP list is stored")
+	case len(stored.Numbers) == 0:
+		c.note("the stored list is empty, which the element cannot express")
+	case stored.Reason != "":
+		c.note("the stored list is not in use: " + stored.Reason)
+	}
+	if stored != nil {
+		c.noteLeftOut(stored.LeftOut)
+	}
+	return show(c, map[string]*dialer.Stored{"stored": stored}, func() {
+		if stored != nil && stored.Element != "" {
+			c.printf("%s\n", stored.Element)
+		}
+	})
+}
+
+func (c *cli) noteLeftOut(digits []string) {
+	if len(digits) > 0 {
+		c.note("did not fit in the element's 48 octets: " + commas(digits))
+	}
+}
+
+// contactName has the number in it, so that no two contacts share a name.
+func contactName(n dialer.Number) string {
+	what := commas(n.Services)
+	if _, subservice, found := strings.Cut(n.URN, "."); found && len(n.Services) <= 1 {
+		what = subservice
+	}
+	if what == "" {
+		return "Emergency " + n.Number
+	}
+	return "Emergency " + n.Number + " (" + what + ")"
+}
+
+// vCard writes version 3.0 (RFC 2426), which address books read most widely.
+// The UID lets one that imports again update its entries.
+func vCard(n dialer.Number) string {
+	const maxLine = 75
+	name := strings.ReplaceAll(contactName(n), ",", `\,`)
+	var card strings.Builder
+	for _, line := range []string{
+		"BEGIN:VCARD", "VERSION:3.0", "UID:ue-emergencyd-" + n.Number, "FN:" + name, "N:" + name + ";;;;",
+		"TEL;TYPE=VOICE:" + n.Number, "CATEGORIES:Emergency", "END:VCARD",
+	} {
+		for ; len(line) > maxLine; line = " " + line[maxLine:] {
+			card.WriteString(line[:maxLine] + "\r\n")
+		}
+		card.WriteString(line + "\r\n")
+	}
+	return card.String()
+}
+
+var watchCommand = command{
+	name: "watch", summary: "Print the numbers, and again at each change",
+	details: "It exits 2 when the daemon stops.",
+	define: func(c *cli, flags *flag.FlagSet) func([]string) error {
+		c.clientFlags(flags)
+		return func([]string) error {
+			defer c.untilSignal()()
+			gap := ""
+			for list, err := range dialer.NewClient(c.socket).Watch(c.ctx) {
+				if err == nil {
+					err = show(c, list, func() {
+						c.printf("%s", gap)
+						c.printList(list)
+					})
+				}
+				if gap = "\n"; err != nil {
+					return unlessStopped(err)
+				}
+			}
+			return nil
+		}
+	},
+}
+
+func unlessStopped(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return nil
+	}
+	return err
+}
+
+var checkCommand = command{
+	name: "check", operands: "NUMBER", summary: "Say whether a dial string is an emergency number",
+	details: "It exits 0 for yes, 1 for no, and 2 if it cannot tell.",
+	define: func(c *cli, flags *flag.FlagSet) func([]string) error {
+		c.clientFlags(flags)
+		return func(operands []string) error {
+			if len(operands) != 1 {
+				return usageError("give one dial string, in quotes if it has spaces")
+			}
+			result, err := call(c, func(client *dialer.Client, ctx context.Context) (dialer.Check, error) {
+				return client.Check(ctx, operands[0])
+			})
+			if err != nil {
+				return fmt.Errorf("%w\n112 and 911 are emergency numbers all the same", err)
+			}
+			err = show(c, result, func() {
+				if n := result.Match; n != nil {
+					c.printf("%s: %s (%s, from %s)\n", n.Number, commas(append([]string{"emergency"}, n.Services...)), n.URN, commas(n.Sources))
+				} else {
+					c.printf("not an emergency number\n")
+				}
+			})
+			if err == nil && !result.Emergency {
+				return errNo
+			}
+			return err
+		}
+	},
+}
+
+var routesCommand = command{
+	name: "routes", summary: "Print the service URIs that access points gave",
+	details: "They are asked for only when urn-info-id is set.",
+	define: func(c *cli, flags *flag.FlagSet) func([]string) error {
+		c.clientFlags(flags)
+		return func([]string) error {
+			routes, err := call(c, (*dialer.Client).Routes)
+			if err != nil {
+				return err
+			}
+			return show(c, map[string][]dialer.Route{"routes": routes}, func() {
+				rows := [][]string{{"SERVICE", "URIS", "UNVERIFIED"}}
+				for _, r := range routes {
+					rows = append(rows, []string{r.Label, strings.Join(r.URIs, " "), r.Reason})
+				}
+				c.table(rows)
+			})
+		}
+	},
+}
+
+var refreshCommand = command{
+	name: "refresh", summary: "Have the daemon ask the access points again",
+	define: func(c *cli, flags *flag.FlagSet) func([]string) error {
+		c.clientFlags(flags)
+		return func([]string) error {
+			done, err := call(c, func(client *dialer.Client, ctx context.Context) (struct{}, error) {
+				return struct{}{}, client.Refresh(ctx)
+			})
+			if err != nil {
+				return err
+			}
+			return show(c, done, func() {})
+		}
+	},
+}

@@ -1,0 +1,169 @@
+// Command ue-emergencyd tells the dialers on a Linux device which numbers are
+// emergency numbers where it is. It is the daemon and its command line.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/ue-emergency/ue-emergencyd/internal/text"
+)
+
+// Exit statuses.
+const (
+	exitYes     = 0
+	exitNo      = 1
+	exitTrouble = 2
+)
+
+// errNo ends a command whose answer, already printed, is no.
+var errNo = errors.New("no")
+
+// usageError is a mistake in the command line.
+type usageError string
+
+func (e usageError) Error() string { return string(e) }
+
+type command struct {
+	name     string
+	operands string
+	summary  string
+	details  string
+	// define adds the command's flags, and gives what runs it.
+	define func(*cli, *flag.FlagSet) func(operands []string) error
+}
+
+var commands = []command{
+	runCommand, listCommand, watchCommand, checkCommand, statusCommand, doctorCommand, refreshCommand,
+	scanCommand, connectCommand, locationCommand, routesCommand, alertsCommand, feedCommand,
+	decodeCommand, encodeCommand, replayCommand, demoCommand, versionCommand,
+}
+
+func main() {
+	c := &cli{ctx: context.Background(), in: os.Stdin, out: os.Stdout, err: os.Stderr}
+	os.Exit(c.main(os.Args[1:]))
+}
+
+// untilSignal is for the commands that run until they are told to stop, and then exit 0.
+func (c *cli) untilSignal() (stop func()) {
+	c.ctx, stop = signal.NotifyContext(c.ctx, os.Interrupt, syscall.SIGTERM)
+	return stop
+}
+
+func (c *cli) main(args []string) int {
+	if len(args) > 0 && slices.Contains([]string{"help", "-h", "-help", "--help"}, args[0]) {
+		if len(args) == 1 {
+			printOverview(c.out)
+			return exitYes
+		}
+		args = []string{args[1], "--help"}
+	}
+	if len(args) == 1 && args[0] == "--version" {
+		args = []string{"version"}
+	}
+	cmd, args, found := findCommand(args)
+	if !found {
+		if len(args) > 0 {
+			fmt.Fprintf(c.err, "ue-emergencyd: no command in %q\n\n", strings.Join(args, " "))
+		}
+		printOverview(c.err)
+		return exitTrouble
+	}
+
+	flags := newFlagSet()
+	run := cmd.define(c, flags)
+	operands, err := parseAnywhere(flags, args)
+	if err == nil && cmd.operands == "" && len(operands) > 0 {
+		err = usageError(fmt.Sprintf("unexpected operand %q", operands[0]))
+	}
+	if err == nil {
+		err = run(operands)
+	}
+	switch _, misused := errors.AsType[usageError](err); {
+	case err == nil:
+		return exitYes
+	case errors.Is(err, errNo):
+		return exitNo
+	case errors.Is(err, flag.ErrHelp):
+		cmd.printHelp(c.out, flags)
+		return exitYes
+	case misused:
+		err = fmt.Errorf("%w\nTry: ue-emergencyd %s --help", err, cmd.name)
+	}
+	prefix := "ue-emergencyd " + cmd.name + ": "
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(c.err, prefix+text.Safe(line))
+		prefix = ""
+	}
+	return exitTrouble
+}
+
+func newFlagSet() *flag.FlagSet {
+	flags := flag.NewFlagSet("", flag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	return flags
+}
+
+// findCommand takes the command out of the arguments. Flags may stand before
+// it, and one of their values may look like a command.
+func findCommand(args []string) (_ command, rest []string, found bool) {
+	for i, arg := range args {
+		for _, cmd := range commands {
+			if cmd.name != arg {
+				continue
+			}
+			flags := newFlagSet()
+			cmd.define(new(cli), flags)
+			if flags.Parse(args[:i]) == nil && flags.NArg() == 0 {
+				return cmd, slices.Delete(slices.Clone(args), i, i+1), true
+			}
+		}
+	}
+	return command{}, args, false
+}
+
+// parseAnywhere lets flags stand between and after operands, up to a "--".
+func parseAnywhere(flags *flag.FlagSet, args []string) (operands []string, err error) {
+	for {
+		if err := flags.Parse(args); errors.Is(err, flag.ErrHelp) {
+			return nil, err
+		} else if err != nil {
+			return nil, usageError(strings.Replace(err.Error(), " -", " --", 1))
+		}
+		rest := flags.Args()
+		if used := len(args) - len(rest); len(rest) == 0 || used > 0 && args[used-1] == "--" {
+			return append(operands, rest...), nil
+		}
+		operands, args = append(operands, rest[0]), rest[1:]
+	}
+}
+
+func printOverview(out io.Writer) {
+	fmt.Fprint(out, "ue-emergencyd tells dialers which numbers are emergency numbers where this device is.\n\n",
+		"Usage: ue-emergencyd COMMAND [FLAGS] [OPERANDS]\n\n")
+	for _, cmd := range commands {
+		fmt.Fprintf(out, "  %-9s %s\n", cmd.name, cmd.summary)
+	}
+	fmt.Fprint(out, "\nStart with `ue-emergencyd demo`. Each command has --help.\n",
+		"Exit status: 0 yes or done, 1 no or an expectation failed, 2 trouble.\n")
+}
+
+func (cmd command) printHelp(out io.Writer, flags *flag.FlagSet) {
+	fmt.Fprintf(out, "%s\n\n%s.\n", strings.TrimSpace("Usage: ue-emergencyd "+cmd.name+" [FLAGS] "+cmd.operands), cmd.summary)
+	if cmd.details != "" {
+		fmt.Fprintf(out, "\n%s\n", cmd.details)
+	}
+	fmt.Fprint(out, "\nFlags:\n")
+	flags.VisitAll(func(f *flag.Flag) {
+		value, usage := flag.UnquoteUsage(f)
+		fmt.Fprintf(out, "  %-22s %s\n", "--"+f.Name+" "+value, usage)
+	})
+}

@@ -1,0 +1,92 @@
+package alert
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"sync"
+	"unicode"
+
+	"golang.org/x/net/html/charset"
+
+	"github.com/ue-emergency/ue-emergencyd/internal/text"
+)
+
+// maxDepth is four times what a signed CAP alert inside EDXL-DE needs.
+const maxDepth = 48
+
+// newDecoder reads a document in the encoding that it marks or declares.
+func newDecoder(document []byte) *xml.Decoder {
+	// A byte-order mark outranks the declaration, which an editor leaves as it was.
+	marked := len(document) > 1 && (document[0] == 0 || document[1] == 0 || document[0] >= 0xef)
+	if marked {
+		document = []byte(text.Decode(document))
+	}
+	raw := xml.NewDecoder(bytes.NewReader(document))
+	raw.CharsetReader = func(label string, in io.Reader) (io.Reader, error) {
+		if marked || strings.HasPrefix(strings.ToLower(label), "utf-16") { // if it were, it would be marked
+			return in, nil
+		}
+		return charset.NewReaderLabel(label, in)
+	}
+	return xml.NewTokenDecoder(&guard{raw: raw})
+}
+
+// guard bounds the nesting and refuses entities. encoding/xml would expand
+// none anyway, and never opens an external one.
+type guard struct {
+	raw   *xml.Decoder
+	depth int
+}
+
+func (g *guard) Token() (xml.Token, error) {
+	token, err := g.raw.Token()
+	switch t := token.(type) {
+	case xml.StartElement:
+		if g.depth++; g.depth > maxDepth {
+			return nil, fmt.Errorf("elements are nested more than %d deep", maxDepth)
+		}
+	case xml.EndElement:
+		g.depth--
+	case xml.Directive:
+		if bytes.Contains(t, []byte("ENTITY")) {
+			return nil, errors.New("the message declares entities, which are refused")
+		}
+	}
+	return token, err
+}
+
+// escapes matches a terminal's control sequences and control strings whole, so
+// that their parameters do not stay behind as litter.
+var escapes = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?:\x1b\[|\x{9b})[0-?]*[ -/]*[@-~]|(?:\x1b\]|\x{9d})[^\x07\x1b\x{9c}\n]*[\x07\x{9c}]`)
+})
+
+// line makes one printable line. Joiners and direction marks stay, since some
+// scripts need them; overrides, which can disguise text, go.
+func line(s string) string {
+	return strings.Join(strings.Fields(strings.Map(func(r rune) rune {
+		switch {
+		case unicode.IsSpace(r):
+			return ' '
+		case unicode.IsControl(r), r >= '\u202a' && r <= '\u202e', r >= '\u2066' && r <= '\u2069':
+			return -1
+		}
+		return r
+	}, escapes().ReplaceAllString(s, ""))), " ")
+}
+
+// paragraphs keeps line breaks, and at most one empty line in a row.
+func paragraphs(s string) string {
+	var lines []string
+	for raw := range strings.Lines(s) {
+		if l := line(raw); l != "" || len(lines) > 0 && lines[len(lines)-1] != "" {
+			lines = append(lines, l)
+		}
+	}
+	return strings.TrimSpace(strings.Join(lines, "\n"))
+}

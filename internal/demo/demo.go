@@ -1,0 +1,115 @@
+// Package demo runs the real daemon against a simulated supplicant on a bus of
+// its own, and plays scenarios on it. It keeps to one temporary directory.
+package demo
+
+import (
+	"cmp"
+	"context"
+	_ "embed" // for the trip
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/clock"
+	"github.com/ue-emergency/ue-emergencyd/internal/config"
+	"github.com/ue-emergency/ue-emergencyd/internal/daemon"
+	"github.com/ue-emergency/ue-emergencyd/internal/minibus"
+	"github.com/ue-emergency/ue-emergencyd/internal/scenario"
+	"github.com/ue-emergency/ue-emergencyd/internal/sim"
+	"github.com/ue-emergency/ue-emergencyd/internal/store"
+)
+
+// Trip is the scenario that the demo plays by default.
+//
+//go:embed trip.scenario
+var Trip []byte
+
+// Options set up a demo.
+type Options struct {
+	Config  config.Config
+	Socket  string // "" is one in the temporary directory
+	Version string
+	Log     *slog.Logger
+}
+
+// Device is the daemon with its simulated surroundings. It is a [scenario.Device].
+type Device struct {
+	Options
+	ctx        context.Context
+	dir        string
+	clock      clock.Clock
+	air        sim.Air
+	bus        *minibus.Bus
+	supplicant *sim.Supplicant
+	client     *dialer.Client
+	daemon     *daemon.Daemon
+	stopDaemon func() error
+	boots      int
+
+	radios     int
+	neighbours []sim.AP
+	link       scenario.Link
+	joined     sim.AP
+}
+
+// Start starts everything. The caller closes the device.
+func Start(ctx context.Context, options Options) (_ *Device, err error) {
+	d := &Device{Options: options, ctx: ctx}
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, d.Close())
+		}
+	}()
+	if d.dir, err = os.MkdirTemp("", "ue-demo-"); err != nil {
+		return nil, err
+	}
+	d.Socket = cmp.Or(d.Socket, filepath.Join(d.dir, "socket"))
+	d.Config.StateDir = filepath.Join(d.dir, "state")
+	d.Config.Discover = config.DiscoverOff // each step is one answer, asked for by a scan
+	d.client = dialer.NewClient(d.Socket)
+	if d.bus, err = minibus.Listen(filepath.Join(d.dir, "bus")); err != nil {
+		return nil, err
+	}
+	d.supplicant, err = sim.Start(ctx, sim.Options{BusAddress: d.bus.Address(), Air: &d.air, Clock: &d.clock, ControlDir: d.dir, DBusANQP: true})
+	if err != nil {
+		return nil, err
+	}
+	return d, d.startDaemon()
+}
+
+func (d *Device) startDaemon() error {
+	listener, err := dialer.Listen(d.Socket)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(d.ctx)
+	ended := make(chan error, 1)
+	d.daemon = daemon.New(daemon.Options{
+		Config: d.Config, Listener: listener, BusAddress: d.bus.Address(), Boot: store.Boot(fmt.Sprint("demo-", d.boots)),
+		Clock: &d.clock, Log: d.Log, Version: d.Version,
+	})
+	go func() { ended <- d.daemon.Run(ctx) }()
+	d.stopDaemon = func() error {
+		d.stopDaemon = nil
+		cancel()
+		return <-ended
+	}
+	return d.survey()
+}
+
+// Close stops everything and removes the directory.
+func (d *Device) Close() (err error) {
+	if d.stopDaemon != nil {
+		err = errors.Join(d.stopDaemon(), d.client.Close())
+	}
+	if d.supplicant != nil {
+		d.supplicant.Close()
+	}
+	if d.bus != nil {
+		d.bus.Close()
+	}
+	return errors.Join(err, os.RemoveAll(d.dir))
+}

@@ -1,0 +1,148 @@
+package scenario
+
+import (
+	"encoding/hex"
+	"time"
+
+	"github.com/ue-emergency/ue-emergencyd/country"
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/numbers"
+)
+
+// MaxNeighbours is how many of the access points that gave untrusted answers
+// stay in view. The oldest goes first.
+const MaxNeighbours = 31
+
+// Radio gives the nth access point of a scenario an address, on a radio of its own.
+func Radio(n int) country.BSSID {
+	return country.BSSID{2, byte(n >> 24), byte(n >> 16), byte(n >> 8), byte(n), 0}
+}
+
+// Virtual is the daemon's state machine in virtual time.
+type Virtual struct {
+	state country.State
+	now   country.Instant
+	view  *country.View // nil when it is out of date
+
+	radios     int
+	neighbours []country.BSSID
+	link       Link // zero if there is none
+	joined     country.BSSID
+}
+
+// NewVirtual makes a device that has just been switched on.
+func NewVirtual(settings country.Settings) *Virtual {
+	return &Virtual{state: country.New(settings), now: country.Instant(time.Minute)}
+}
+
+func (v *Virtual) apply(events ...country.Event) {
+	for _, e := range events {
+		v.state, _ = v.state.Apply(e, v.now)
+	}
+	v.view = nil
+}
+
+// Do implements [Device].
+func (v *Virtual) Do(action Action) error {
+	switch a := action.(type) {
+	case Feed:
+		v.apply(a.Events...)
+	case Beacons:
+		scan := make(country.Scan, len(a))
+		for i, iso := range a {
+			scan[i] = country.Beacon{AP: v.newRadio(), Country: iso}
+		}
+		v.apply(scan)
+	case ANQP:
+		v.answer(a)
+	case WiFiOff:
+		v.neighbours, v.link = nil, Link{}
+		v.apply(v.wifi())
+	case Wait:
+		before := v.now
+		if v.now = v.now.Add(a.For); a.Suspended {
+			v.apply(country.Resume{Asleep: before})
+		}
+		v.apply(country.Tick{})
+	case Restart:
+		saved, err := v.state.Save()
+		if err != nil {
+			return err
+		}
+		if v.state, err = country.Restore(saved, v.state.Settings(), v.now); err != nil {
+			return err
+		}
+		v.apply(v.wifi(), country.Modems{})
+	case SwitchOff:
+		*v = *NewVirtual(v.state.Settings())
+	}
+	return nil
+}
+
+func (v *Virtual) newRadio() country.BSSID {
+	v.radios++
+	return Radio(v.radios)
+}
+
+func (v *Virtual) wifi() country.WiFi {
+	wifi := country.WiFi{InView: v.neighbours}
+	if v.link != (Link{}) {
+		wifi.Links = []country.Link{{AP: v.joined}}
+	}
+	return wifi
+}
+
+func (v *Virtual) answer(a ANQP) {
+	answer := country.Answer{Operator: a.Link.Operator, Element: numbers.ParseElement(a.Payload)}
+	if a.PLMN.MCC != "" {
+		answer.Reachable = []numbers.PLMN{a.PLMN}
+	}
+	if a.Link == (Link{}) {
+		answer.AP = v.newRadio()
+		v.neighbours = append(v.neighbours[max(0, len(v.neighbours)+1-MaxNeighbours):], answer.AP)
+	} else {
+		if a.Link != v.link {
+			v.link, v.joined = a.Link, v.newRadio()
+		}
+		answer.Arrival = country.Arrival{AP: v.joined, Network: a.Link.Network, Associated: true, Protected: a.Link.Protected, Login: a.Link.Login}
+	}
+	v.apply(v.wifi(), answer)
+}
+
+func (v *Virtual) look() *country.View {
+	if v.view == nil {
+		v.view = new(v.state.View())
+	}
+	return v.view
+}
+
+// Find implements [Device].
+func (v *Virtual) Find(dial string) (Finding, error) {
+	view := v.look()
+	entry, emergency := view.Numbers.Match(dial)
+	finding := Finding{Country: view.Country, Emergency: emergency, Services: entry.Services}
+	for _, a := range view.Advisory {
+		if a.Digits == dial {
+			finding.Reason = a.Reason
+		}
+	}
+	return finding, nil
+}
+
+// Why implements [Device].
+func (v *Virtual) Why(dial string) string {
+	if dial == "" {
+		return v.state.ExplainCountry()
+	}
+	return v.state.Explain(dial)
+}
+
+// Show implements [Device].
+func (v *Virtual) Show() (dialer.List, string, error) {
+	var element []byte
+	var err error
+	if stored := v.state.Status().Stored; stored != nil {
+		element, _, err = numbers.EncodeNumberList(stored.Numbers)
+	}
+	return dialer.ListOf(*v.look()), hex.EncodeToString(element), err
+}
