@@ -7,6 +7,7 @@ import (
 	"net"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/ue-emergency/ue-emergencyd/internal/text"
@@ -32,7 +33,7 @@ func controlPath(setting, ifname string) string {
 // control is a connection to the control socket that ends with its context.
 // It is attached to events only during a query, so nothing wakes an idle daemon.
 type control struct {
-	conn   *net.UnixConn
+	conn   net.Conn
 	ctx    context.Context
 	stop   func() bool
 	events []string // those that came while a reply was awaited
@@ -42,13 +43,19 @@ func dialControl(ctx context.Context, path string) (*control, error) {
 	if path == "" {
 		return nil, fmt.Errorf("%w: wpa_supplicant has no ctrl_interface", ErrNoControlSocket)
 	}
-	// An empty local name makes the kernel pick an abstract one, which leaves
-	// no file behind.
-	conn, err := net.DialUnix("unixgram", &net.UnixAddr{Net: "unixgram"}, &net.UnixAddr{Net: "unixgram", Name: path})
+	conn, err := (&net.Dialer{Control: autobind}).DialContext(ctx, "unixgram", path)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %s: %w", ErrNoControlSocket, path, errors.Unwrap(err))
 	}
 	return &control{conn: conn, ctx: ctx, stop: context.AfterFunc(ctx, func() { _ = conn.SetDeadline(time.Unix(1, 0)) })}, nil
+}
+
+// autobind gives the socket an address for the replies. With an empty name the
+// kernel picks an abstract one, which leaves no file behind.
+func autobind(_, _ string, raw syscall.RawConn) error {
+	var bindErr error
+	err := raw.Control(func(fd uintptr) { bindErr = syscall.Bind(int(fd), &syscall.SockaddrUnix{}) })
+	return errors.Join(err, bindErr)
 }
 
 func (c *control) close() {

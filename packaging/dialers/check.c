@@ -1,0 +1,52 @@
+/* Usage: check NUMBER. Exits 0 if it is an emergency number, and 1 if not. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/time.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+/* Gives 1 or 0, or -1 if the daemon does not answer. */
+static int ask(const char *number)
+{
+	const char *path = getenv("UE_EMERGENCYD_SOCKET");
+	struct sockaddr_un address = {.sun_family = AF_UNIX};
+	struct timeval timeout = {.tv_sec = 2};
+	char buffer[2048] = "{\"method\":\"ue.emergency.Dialer.Check\",\"parameters\":{\"number\":\"";
+	size_t n = strlen(buffer);
+	ssize_t got = -1;
+
+	for (const unsigned char *c = (const unsigned char *)number; *c && n < sizeof buffer - 16; c++)
+		n += sprintf(buffer + n, *c < ' ' || *c == '"' || *c == '\\' ? "\\u%04x" : "%c", *c);
+	n += sprintf(buffer + n, "\"}}") + 1; /* the NUL ends the message */
+
+	snprintf(address.sun_path, sizeof address.sun_path, "%s", path && *path ? path : "/run/ue-emergencyd/socket");
+	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof timeout);
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
+	if (connect(fd, (struct sockaddr *)&address, sizeof address) == 0 &&
+	    send(fd, buffer, n, MSG_NOSIGNAL) == (ssize_t)n && shutdown(fd, SHUT_WR) == 0)
+		got = recv(fd, buffer, sizeof buffer - 1, MSG_WAITALL);
+	close(fd);
+	buffer[got > 0 ? got : 0] = '\0';
+	return strstr(buffer, "\"emergency\":true") ? 1 : strstr(buffer, "\"emergency\":false") ? 0 : -1;
+}
+
+static int is_emergency(const char *number)
+{
+	int answer = ask(number);
+	char digits[5] = "";
+
+	if (answer >= 0)
+		return answer;
+	for (size_t n = 0; *number && n < sizeof digits - 1; number++)
+		if (!strchr(" ().-", *number))
+			digits[n++] = *number;
+	return !strcmp(digits, "112") || !strcmp(digits, "911");
+}
+
+int main(int argc, char **argv)
+{
+	return argc == 2 ? !is_emergency(argv[1]) : 2;
+}

@@ -1,0 +1,27 @@
+# `make package` runs this on the tree that `make install` lays in $STAGE.
+name: ue-emergencyd
+arch: ${ARCH}
+version: ${VERSION}
+section: comm
+priority: optional
+maintainer: The ue-emergencyd project
+homepage: https://github.com/ue-emergency/ue-emergencyd
+description: |-
+  Local emergency numbers for dialers
+  Learns emergency numbers from Wi-Fi, the SIM and the cellular network, applies
+  the validity rules of 3GPP TS 24.302, and serves them on a local socket.
+contents:
+  - { src: "${STAGE}/usr", dst: /usr, type: tree, expand: true }
+  - { src: "${STAGE}/etc/ue-emergencyd.conf", dst: /etc/ue-emergencyd.conf, type: config|noreplace, expand: true }
+  - { src: "${STAGE}/usr/share/ue-emergencyd/openrc/ue-emergencyd", dst: /etc/init.d/ue-emergencyd, packager: apk, expand: true }
+scripts:
+  postinstall: packaging/scripts/postinstall
+  preremove: packaging/scripts/preremove
+  postremove: packaging/scripts/postremove
+apk:
+  scripts:
+    postupgrade: packaging/scripts/postinstall
+overrides:
+  deb:
+    recommends: [dbus, wpasupplicant]
+    suggests: [baresip-core, python3]

@@ -1,0 +1,248 @@
+package test
+
+import (
+	"path/filepath"
+	"testing"
+
+	"github.com/godbus/dbus/v5"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/bus"
+	"github.com/ue-emergency/ue-emergencyd/internal/clock"
+	"github.com/ue-emergency/ue-emergencyd/internal/dot11"
+	"github.com/ue-emergency/ue-emergencyd/internal/minibus"
+	"github.com/ue-emergency/ue-emergencyd/internal/sim"
+	"github.com/ue-emergency/ue-emergencyd/numbers"
+	"github.com/ue-emergency/ue-emergencyd/supplicant"
+)
+
+const (
+	wpa      = "fi.w1.wpa_supplicant1"
+	wpaIface = wpa + ".Interface"
+)
+
+var timItaly = numbers.PLMN{MCC: "222", MNC: "01"}
+
+// radio is all that differs between the lab and the simulation.
+type radio interface {
+	setAP(sim.AP)
+	removeAP(sim.AP)
+	startSupplicant()
+	stopSupplicant()
+}
+
+// world is access points, and a supplicant that the test drives over D-Bus as
+// a network manager would.
+type world struct {
+	radio
+	t       testing.TB
+	address string
+	station *bus.Peer
+	iface   dbus.ObjectPath
+}
+
+// bodies are the tests that run on the simulation and, unchanged, in the lab.
+var bodies = map[string]func(*world){}
+
+func TestSimulated(t *testing.T) {
+	for manner, dbusANQP := range map[string]bool{"2.10": false, "2.11": true} {
+		for name, body := range bodies {
+			t.Run(manner+"/"+name, func(t *testing.T) {
+				t.Parallel()
+				w, _ := simulate(t, startMinibus(t), sim.Options{DBusANQP: dbusANQP, ControlDir: tempDir(t)})
+				body(w)
+			})
+		}
+	}
+}
+
+func startMinibus(t testing.TB) string {
+	b := get(minibus.Listen(filepath.Join(tempDir(t), "bus")))(t)
+	t.Cleanup(b.Close)
+	return b.Address()
+}
+
+type simulation struct {
+	t       testing.TB
+	options sim.Options
+	*sim.Air
+	running *sim.Supplicant
+}
+
+func simulate(t testing.TB, address string, options sim.Options) (*world, *simulation) {
+	options.BusAddress, options.Air, options.Clock = address, new(sim.Air), new(clock.Clock)
+	s := &simulation{t: t, options: options, Air: options.Air}
+	t.Cleanup(s.stopSupplicant)
+	w := &world{radio: s, t: t, address: address}
+	w.restartSupplicant()
+	return w, s
+}
+
+func (s *simulation) setAP(ap sim.AP)    { s.Set(ap) }
+func (s *simulation) removeAP(ap sim.AP) { s.Remove(ap.BSSID) }
+
+func (s *simulation) startSupplicant() {
+	eventually(s.t, "the name to be free", func() bool {
+		s.running, _ = sim.Start(within(s.t), s.options)
+		return s.running != nil
+	})
+}
+
+func (s *simulation) stopSupplicant() {
+	if s.running != nil {
+		s.running.Close()
+		s.running = nil
+	}
+}
+
+func (w *world) restartSupplicant() {
+	w.stopSupplicant()
+	w.startSupplicant()
+	w.attach()
+}
+
+func (w *world) attach() {
+	eventually(w.t, "the supplicant's interface", func() bool {
+		peer, err := bus.Service{Address: w.address, Name: wpa}.Attach(w.t.Context())
+		if err != nil {
+			return false
+		}
+		reply, err := peer.Call(within(w.t), "/fi/w1/wpa_supplicant1", wpa+".GetInterface", sim.Ifname)
+		w.station, w.iface = peer, bus.Arg[dbus.ObjectPath](reply, 0)
+		w.t.Cleanup(peer.Close)
+		return err == nil
+	})
+}
+
+func (w *world) startDaemon(args ...string) *daemon {
+	d := startDaemon(w.t, w.address, args...)
+	d.awaitStatus("the interface", func(s dialer.Status) bool { return len(s.Interfaces) == 1 })
+	return d
+}
+
+func (w *world) call(method string, args ...any) []any {
+	w.t.Helper()
+	return get(w.station.Call(within(w.t), w.iface, wpaIface+"."+method, args...))(w.t)
+}
+
+func (w *world) properties() bus.Properties {
+	return get(w.station.GetAll(within(w.t), w.iface, wpaIface))(w.t)
+}
+
+func (w *world) describe(path dbus.ObjectPath, iface string) bus.Properties {
+	p, _ := w.station.GetAll(within(w.t), path, wpa+"."+iface) // it may just have gone
+	return p
+}
+
+// scan scans the lab's one channel until these access points are in the results.
+func (w *world) scan(aps ...sim.AP) {
+	w.t.Helper()
+	type channel struct{ Frequency, Width uint32 }
+	eventually(w.t, "the scan results", func() bool {
+		_, err := w.station.Call(within(w.t), w.iface, wpaIface+".Scan", bus.Properties{
+			"Type": dbus.MakeVariant("active"), "AllowRoam": dbus.MakeVariant(false), "Channels": dbus.MakeVariant([]channel{{2412, 20}}),
+		})
+		eventually(w.t, "the scan to end", func() bool { return !bus.Prop[bool](w.properties(), "Scanning") })
+		heard := map[string]bool{}
+		for _, path := range bus.Prop[[]dbus.ObjectPath](w.properties(), "BSSs") {
+			heard[string(bus.Prop[[]byte](w.describe(path, "BSS"), "BSSID"))] = true
+		}
+		for _, ap := range aps {
+			if !heard[string(ap.BSSID[:])] {
+				return false
+			}
+		}
+		return err == nil
+	})
+}
+
+// serve switches access points on, and scans until they are all heard.
+func (w *world) serve(aps ...sim.AP) {
+	w.t.Helper()
+	for _, ap := range aps {
+		w.setAP(ap)
+	}
+	w.scan(aps...)
+}
+
+// switchOff takes access points off the air, and out of the scan results.
+func (w *world) switchOff(aps ...sim.AP) {
+	for _, ap := range aps {
+		w.removeAP(ap)
+	}
+	w.call("FlushBSS", uint32(0))
+}
+
+func (w *world) addNetwork(block sim.Network) dbus.ObjectPath {
+	block["scan_freq"] = "2412"
+	return bus.Arg[dbus.ObjectPath](w.call("AddNetwork", block.Settings()), 0)
+}
+
+func (w *world) join(ap sim.AP) { w.joinAs(ap, sim.NetworkFor(ap, timItaly)) }
+
+func (w *world) joinAs(ap sim.AP, block sim.Network) {
+	w.t.Helper()
+	w.call("SelectNetwork", w.addNetwork(block))
+	w.awaitJoined(ap)
+}
+
+func (w *world) awaitJoined(ap sim.AP) {
+	w.t.Helper()
+	eventually(w.t, "the link to "+ap.SSID, func() bool {
+		p := w.properties()
+		address := bus.Prop[[]byte](w.describe(bus.Prop[dbus.ObjectPath](p, "CurrentBSS"), "BSS"), "BSSID")
+		return bus.Prop[string](p, "State") == "completed" && string(address) == string(ap.BSSID[:])
+	})
+}
+
+// networks tells, for each network of the supplicant, whether it is enabled.
+func (w *world) networks() map[dbus.ObjectPath]bool {
+	enabled := map[dbus.ObjectPath]bool{}
+	for _, path := range bus.Prop[[]dbus.ObjectPath](w.properties(), "Networks") {
+		enabled[path] = bus.Prop[bool](w.describe(path, "Network"), "Enabled")
+	}
+	return enabled
+}
+
+func element(units ...string) []byte {
+	payload := []byte{}
+	for _, unit := range units {
+		payload = append(append(payload, byte(len(unit))), unit...)
+	}
+	return payload
+}
+
+// accessPoint is on the nth radio, offers emergency services and serves these units.
+func accessPoint(n int, ssid string, security sim.Security, units ...string) sim.AP {
+	ap := sim.AP{
+		BSSID: supplicant.BSSID{2, 0, 0, byte(n >> 8), byte(n), 0}, SSID: ssid, Security: security, PMF: security != sim.Open,
+		Beacon: dot11.Beacon{Interworking: true, ANQP: true, ESR: true}, Elements: dot11.Elements{},
+	}
+	if len(units) > 0 {
+		ap.Elements[dot11.EmergencyNumber] = element(units...)
+	}
+	return ap
+}
+
+func operator(units ...string) sim.AP { return accessPoint(1, "operator", sim.Operator, units...) }
+
+// trusted is the start of many tests: in Italy, on the operator's Wi-Fi, with 7001 in use.
+func (w *world) trusted(args ...string) (*daemon, sim.AP) {
+	w.t.Helper()
+	d, ap := w.startDaemon(args...), operator(police7001)
+	d.feed("cell", "22201", "n3en=permitted")
+	w.serve(ap)
+	w.join(ap)
+	require.Equal(w.t, "numbers", d.awaitAnswer(ap.SSID, 0).Answer.Outcome)
+	d.require("7001", "emergency")
+	return d, ap
+}
+
+// change has the associated access point serve another element, and be asked for it.
+func (w *world) change(d *daemon, ap sim.AP, payload []byte) *dialer.Answer {
+	w.t.Helper()
+	ap.Elements[dot11.EmergencyNumber] = payload
+	w.setAP(ap)
+	return d.askAgain()
+}
