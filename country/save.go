@@ -175,6 +175,9 @@ func (r *restorer) cell(c savedCell) Cell {
 
 func (r *restorer) list(l savedList) held {
 	h := held{source: l.Source, country: r.iso(l.Country), plmn: numbers.PLMN{MCC: l.MCC, MNC: l.MNC}, plmnOnly: l.PLMNOnly}
+	if len(l.Source.Names()) != 1 && (l.Source != 0 || len(l.Numbers)+len(l.URIs) > 0) {
+		r.note(errors.New("a list has no single source"))
+	}
 	h.numbers = r.numbers(l.Numbers)
 	for _, entry := range l.URIs {
 		h.uris = append(h.uris, numbers.ServiceURIs(entry))
@@ -183,6 +186,9 @@ func (r *restorer) list(l savedList) held {
 }
 
 func (r *restorer) numbers(list []savedNumber) []numbers.Number {
+	if len(list) > numbers.MaxNumbers {
+		r.note(errors.New("a list is too long"))
+	}
 	var out []numbers.Number
 	for _, n := range list {
 		r.note(numbers.Number(n).Validate())
