@@ -18,6 +18,9 @@ const (
 	// takes milliseconds, and the supplicant gives up on silence after 2 s,
 	// but an access point may ask it to come back after a minute.
 	queryTimeout = 5 * time.Second
+	// scanAllowance is how many more timeouts a query gets while a scan has the
+	// radio, since the supplicant sends it only afterwards.
+	scanAllowance = 3
 	// othersGrace is how long to wait on, when the query that ended may have
 	// been another client's to the same access point.
 	othersGrace = 500 * time.Millisecond
@@ -73,14 +76,32 @@ func (c *Client) exchange(ctx context.Context, ifname string, ap BSSID, run func
 	if iface.Link != nil && iface.Link.BSSID == ap {
 		q.link = iface.Link
 	}
-	ctx, cancel := context.WithTimeoutCause(ctx, queryTimeout, errTimeout)
-	defer cancel()
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	go func() { cancel(c.timeOut(ctx, iface)) }()
 	return run(ctx, q)
 }
 
+// timeOut returns when a query has had its time, or has ended.
+func (c *Client) timeOut(ctx context.Context, iface Interface) error {
+	for range 1 + scanAllowance {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(queryTimeout):
+		}
+		now, _ := c.snapshot.Get().find(iface.Name)
+		if !now.Scanning && (!iface.Scanning || now.Scan == iface.Scan) {
+			break
+		}
+		iface = now
+	}
+	return errTimeout
+}
+
 // Query asks an access point in the scan results for ANQP elements. It gives
-// up after five seconds, and gives [ErrAssociating] without sending anything
-// while the supplicant is associating.
+// up after five seconds, or up to twenty while a scan has the radio. While the
+// supplicant is associating it sends nothing, and gives [ErrAssociating].
 //
 // The supplicant keeps old elements when an answer leaves them out, and Query
 // does not pass those on. One case needs the control socket to be told apart:

@@ -26,13 +26,15 @@ func (c *Client) Scan(ctx context.Context, ifname string) error {
 		"IEs":       dbus.MakeVariant([][]byte{probe}),
 	}
 	for attempt := 1; ; attempt++ {
-		s, before, err := c.await(ctx, ifname, func(i Interface) bool { return !i.Scanning && !i.Associating })
+		s, before, err := c.await(ctx, ifname, func(i Interface) bool { return !i.Associating })
 		if err != nil {
 			return err
 		}
 		if before.State == "interface_disabled" {
 			return fmt.Errorf("%s is down, or blocked by rfkill", ifname)
 		}
+		// It refuses while another scan runs. Scanning cannot tell that beforehand:
+		// it is also true all through a scheduled scan, which a request ends.
 		_, refused := s.session.peer.Call(ctx, before.path, ifaceIface+".Scan", args)
 		if refused != nil && (attempt == scanAttempts || !bus.IsError(refused, "ScanError")) {
 			return refused

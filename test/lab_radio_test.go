@@ -66,7 +66,8 @@ func newLab(t testing.TB, address string) (*world, *lab) {
 func (l *lab) path(name string) string { return filepath.Join(l.dir, name) }
 
 func (l *lab) startSupplicant() {
-	config := writeFile(l.t, l.path("supplicant.conf"), "external_sim=1\nctrl_interface="+l.path("control")+"\n")
+	// The kernel remembers the access points of earlier tests.
+	config := writeFile(l.t, l.path("supplicant.conf"), "ignore_old_scan_res=1\nexternal_sim=1\nctrl_interface="+l.path("control")+"\n")
 	l.supplicant = start(l.t, command([]string{"DBUS_SYSTEM_BUS_ADDRESS=" + l.address}, "wpa_supplicant", "-u", "-t", "-i", sim.Ifname, "-c", config))
 }
 
@@ -128,18 +129,20 @@ func changeable(ap sim.AP) []string {
 	return lines
 }
 
-func (l *lab) setAP(ap sim.AP) {
-	radio := ap.BSSID[4]
-	name := fmt.Sprint("wlan", radio)
-	if l.hostapds[radio] == nil {
-		l.hostapds[radio] = start(l.t, command(nil, "hostapd", writeFile(l.t, l.path(name+".conf"), l.hostapdConfig(name, ap))))
-		l.hostapds[radio].awaitOutput("AP-ENABLED")
-		return
+func (l *lab) setAP(aps ...sim.AP) {
+	for _, ap := range aps {
+		radio := ap.BSSID[4]
+		name := fmt.Sprint("wlan", radio)
+		if l.hostapds[radio] == nil {
+			l.hostapds[radio] = start(l.t, command(nil, "hostapd", writeFile(l.t, l.path(name+".conf"), l.hostapdConfig(name, ap))))
+			defer l.hostapds[radio].awaitOutput("AP-ENABLED") // they start side by side
+			continue
+		}
+		for _, line := range changeable(ap) {
+			l.tell(name, "SET "+strings.Replace(line, "=", " ", 1))
+		}
+		l.tell(name, "UPDATE_BEACON")
 	}
-	for _, line := range changeable(ap) {
-		l.tell(name, "SET "+strings.Replace(line, "=", " ", 1))
-	}
-	l.tell(name, "UPDATE_BEACON")
 }
 
 func (l *lab) tell(ifname, request string) {

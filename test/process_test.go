@@ -157,7 +157,7 @@ func start(t testing.TB, cmd *exec.Cmd) *process {
 			t.Errorf("%s crashed", cmd.Args[0])
 		}
 		if t.Failed() {
-			t.Logf("%s said:\n%s", cmd.Args[0], log[max(0, len(log)-5000):])
+			t.Logf("%s said:\n%s", cmd.Args[0], log[max(0, len(log)-2500):])
 		}
 	})
 	return p
@@ -172,7 +172,7 @@ func (p *process) stop(s syscall.Signal) int {
 	case <-p.ended:
 	case <-time.After(patience):
 		p.t.Errorf("%s does not stop", p.cmd.Args[0])
-		_ = p.cmd.Process.Kill()
+		_ = p.cmd.Process.Signal(syscall.SIGQUIT) // a Go program then says where it is stuck
 		<-p.ended
 	}
 	return p.cmd.ProcessState.ExitCode()

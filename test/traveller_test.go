@@ -53,9 +53,7 @@ func ranking(w *world) {
 	best.Beacon.QoS, best.Beacon.EBR, best.Beacon.NetworkType = true, true, dot11.EmergencyOnly
 	best.Elements[dot11.VenueName] = []byte("\x01\x03\x0eengAirport\x1b[2J")
 	best.Elements[dot11.CellularNetwork] = dot11.EncodeCellularNetwork(timItaly)
-	for _, ap := range []sim.AP{locked, byNAI, plain, best, reserved} {
-		w.setAP(ap)
-	}
+	w.setAP(locked, byNAI, plain, best, reserved)
 	d := w.startDaemon("--discover", "off")
 
 	scan := d.run("scan", "--json")

@@ -26,7 +26,7 @@ var timItaly = numbers.PLMN{MCC: "222", MNC: "01"}
 
 // radio is all that differs between the lab and the simulation.
 type radio interface {
-	setAP(sim.AP)
+	setAP(...sim.AP)
 	removeAP(sim.AP)
 	startSupplicant()
 	stopSupplicant()
@@ -79,7 +79,12 @@ func simulate(t testing.TB, address string, options sim.Options) (*world, *simul
 	return w, s
 }
 
-func (s *simulation) setAP(ap sim.AP)    { s.Set(ap) }
+func (s *simulation) setAP(aps ...sim.AP) {
+	for _, ap := range aps {
+		s.Set(ap)
+	}
+}
+
 func (s *simulation) removeAP(ap sim.AP) { s.Remove(ap.BSSID) }
 
 func (s *simulation) startSupplicant() {
@@ -160,9 +165,7 @@ func (w *world) scan(aps ...sim.AP) {
 // serve switches access points on, and scans until they are all heard.
 func (w *world) serve(aps ...sim.AP) {
 	w.t.Helper()
-	for _, ap := range aps {
-		w.setAP(ap)
-	}
+	w.setAP(aps...)
 	w.scan(aps...)
 }
 

@@ -96,22 +96,39 @@ func (s Service) attach(ctx context.Context, waiting func(error)) (context.Conte
 	signals := make(chan *dbus.Signal)
 	go func() {
 		defer close(signals)
-		for signal := range raw {
-			if s.ownerChanged(signal) && Arg[string](signal.Body, 1) == owner {
-				end(ErrNoService)
-				return
-			}
-			if signal.Sender == owner {
-				select {
-				case signals <- signal:
-				case <-owned.Done():
-					return
-				}
-			}
-		}
-		end(fmt.Errorf("%w: the connection was lost", ErrNoBus))
+		end(s.forward(owned, owner, raw, signals))
 	}()
 	return owned, &Peer{Owner: owner, Signals: signals, conn: conn, cancel: func() { end(nil) }}, nil
+}
+
+// forward passes on the owner's signals, and says why it stopped.
+func (s Service) forward(ctx context.Context, owner string, raw <-chan *dbus.Signal, signals chan<- *dbus.Signal) error {
+	for {
+		signal, err := receive(ctx, raw)
+		switch {
+		case err != nil:
+			return err
+		case s.ownerChanged(signal) && Arg[string](signal.Body, 1) == owner:
+			return ErrNoService
+		case signal.Sender == owner:
+			select {
+			case signals <- signal:
+			case <-ctx.Done():
+			}
+		}
+	}
+}
+
+func receive(ctx context.Context, raw <-chan *dbus.Signal) (*dbus.Signal, error) {
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case signal, open := <-raw:
+		if !open {
+			return nil, fmt.Errorf("%w: the connection was lost", ErrNoBus)
+		}
+		return signal, nil
+	}
 }
 
 func (s Service) subscribe(ctx context.Context, bus *Peer, raw <-chan *dbus.Signal, waiting func(error)) (owner string, err error) {
@@ -136,16 +153,12 @@ func (s Service) subscribe(ctx context.Context, bus *Peer, raw <-chan *dbus.Sign
 	}
 	waiting(ErrNoService)
 	for owner == "" {
-		select {
-		case <-ctx.Done():
-			return "", ctx.Err()
-		case signal, open := <-raw:
-			if !open {
-				return "", fmt.Errorf("%w: the connection was lost", ErrNoBus)
-			}
-			if s.ownerChanged(signal) {
-				owner = Arg[string](signal.Body, 2)
-			}
+		signal, err := receive(ctx, raw)
+		if err != nil {
+			return "", err
+		}
+		if s.ownerChanged(signal) {
+			owner = Arg[string](signal.Body, 2)
 		}
 	}
 	return owner, nil

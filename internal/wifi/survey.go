@@ -21,7 +21,7 @@ const (
 	maxSurvey = 32
 	// surveyStall ends a survey when no query starts, as while the supplicant
 	// never stops associating.
-	surveyStall = 20 * time.Second
+	surveyStall = 25 * time.Second
 )
 
 // Refresh asks the associated access point and the best neighbours again.

@@ -1,0 +1,295 @@
+//go:build lab
+
+package test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/godbus/dbus/v5"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/bus"
+	"github.com/ue-emergency/ue-emergencyd/internal/sim"
+)
+
+// These tests use the guest's own systemd and system bus.
+const (
+	guestBus = "unix:path=/run/dbus/system_bus_socket"
+	unit     = "ue-emergencyd.service"
+	deb      = "/opt/lab/amd64.deb"
+	nobody   = 65534
+)
+
+// installed is the packaged service, as its users reach it.
+type installed struct{ *daemon }
+
+func install(t *testing.T) installed {
+	require.FileExists(t, deb, "this must run in the lab's guest")
+	d := &daemon{t: t, env: []string{"UE_EMERGENCYD_SOCKET=", "DBUS_SYSTEM_BUS_ADDRESS=" + guestBus}, client: dialer.NewClient(dialer.DefaultSocket)}
+	s := installed{d}
+	t.Cleanup(func() {
+		if t.Failed() {
+			t.Log(s.system("journalctl", "-n", "60", "-o", "cat"))
+		}
+		_ = d.client.Close()
+		s.system("dpkg", "--purge", "ue-emergencyd")
+	})
+	s.system("dpkg", "-i", deb)
+	return s
+}
+
+func (s installed) system(name string, args ...string) string {
+	s.t.Helper()
+	return strings.TrimSpace(run(s.t, command(s.env, name, args...)).ok(s.t))
+}
+
+func (s installed) show(property string) string {
+	return s.system("systemctl", "show", "--value", "-p", property, unit)
+}
+
+func (s installed) runAs(uid uint32, groups []uint32, args ...string) result {
+	cmd := s.command(args...)
+	cmd.SysProcAttr.Credential = &syscall.Credential{Uid: uid, Gid: uid, Groups: groups}
+	return run(s.t, cmd)
+}
+
+func (s installed) startUnit(name string) {
+	s.system("systemctl", "start", name)
+	s.t.Cleanup(func() { s.system("systemctl", "stop", name) })
+}
+
+// debianSupplicant starts Debian's own unit, and gives it the interface.
+func (s installed) debianSupplicant() *world {
+	w, _ := newLab(s.t, guestBus)
+	s.startUnit("wpa_supplicant.service")
+	peer := get(bus.Service{Address: guestBus, Name: wpa}.Attach(within(s.t)))(s.t)
+	defer peer.Close()
+	config := writeFile(s.t, "/run/lab.conf", "ignore_old_scan_res=1\nexternal_sim=1\n")
+	get(peer.Call(within(s.t), "/fi/w1/wpa_supplicant1", wpa+".CreateInterface",
+		bus.Properties{"Ifname": dbus.MakeVariant(sim.Ifname), "ConfigFile": dbus.MakeVariant(config)}))(s.t)
+	w.attach()
+	return w
+}
+
+func TestLabService(t *testing.T) {
+	s := install(t)
+	w, ap := s.debianSupplicant(), operator(police7001)
+	s.feed("cell", "22201", "n3en=permitted")
+	w.serve(ap)
+	w.join(ap)
+	s.await("7001", "emergency")
+	eventually(t, "the status line", func() bool { return strings.Contains(s.show("StatusText"), "Wi-Fi list of 1 by anqp in use") })
+
+	// It is confined.
+	uid, gid := s.system("id", "-u", "ue-emergency"), get(strconv.Atoi(s.system("id", "-g", "ue-emergency")))(t)
+	process := readFile(t, "/proc/"+s.show("MainPID")+"/status")
+	for _, line := range []string{"Uid:\t" + uid + "\t", "CapBnd:\t0000000000000000", "NoNewPrivs:\t1", "Seccomp:\t2"} {
+		require.Contains(t, process, line)
+	}
+	forbidden := run(t, command(s.env, "setpriv", "--reuid", uid, "--regid", fmt.Sprint(gid), "--init-groups",
+		"busctl", "call", wpa, string(w.iface), wpaIface, "Disconnect"))
+	require.Contains(t, forbidden.err, "Access denied", "a call that the daemon never makes")
+
+	// Anybody may check, and only the group may feed.
+	require.Contains(t, s.runAs(nobody, nil, "check", "7001").ok(t), "emergency, police")
+	s.runAs(nobody, nil, "feed", "cell", "22801").trouble(t, "permission denied")
+	require.Contains(t, s.runAs(nobody, nil, "doctor").out, "notControlUser")
+	s.runAs(nobody, []uint32{uint32(gid)}, "feed", "sim", "present").ok(t)
+
+	// A bad file keeps the old settings.
+	writeFile(t, "/etc/ue-emergencyd.conf", "country-table = false\n")
+	s.system("systemctl", "reload", unit)
+	s.await("113", "gone")
+	writeFile(t, "/etc/ue-emergencyd.conf", "country-table = true\nrules = none\n")
+	s.system("systemctl", "reload", unit)
+	s.awaitProblem("badConfiguration")
+	require.Contains(t, s.run("doctor").out, "/etc/ue-emergencyd.conf:2: rules")
+	s.require("113", "gone")
+	writeFile(t, "/etc/ue-emergencyd.conf", "country-table = false\n")
+
+	// Through an upgrade, a stop and a crash, the list stays and no call is refused.
+	w.switchOff(ap)
+	caller, before := callWithoutPause(t, dialer.DefaultSocket, "7001"), s.show("MainPID")
+	s.system("dpkg", "-i", deb)
+	require.NotEqual(t, before, s.show("MainPID"))
+	s.system("systemctl", "stop", unit)
+	s.require("7001", "emergency")
+	s.system("systemctl", "kill", "-s", "KILL", unit)
+	s.require("113", "gone")
+	caller.stop()
+
+	// The policy lets it join and release.
+	door := openDoor(2, "help")
+	w.serve(home(), door)
+	w.join(home())
+	networks := w.networks()
+	require.Contains(t, s.run("connect").ok(t), "Joined help")
+	s.run("connect", "--release").ok(t)
+	w.awaitJoined(home())
+	require.Equal(t, networks, w.networks())
+
+	s.system("dpkg", "--purge", "ue-emergencyd")
+	require.Empty(t, s.system("find", "/etc", "/usr", "/run", "/var/lib", "-name", "*ue-emergency*", "-not", "-path", "/run/systemd/*"))
+	require.Equal(t, "inactive", s.show("ActiveState"))
+}
+
+func TestLabNetworkManager(t *testing.T) {
+	s := install(t)
+	w, l := newLab(t, guestBus)
+	writeFile(t, "/etc/NetworkManager/conf.d/lab.conf", "[main]\ndns=none\n[keyfile]\nunmanaged-devices=*,except:interface-name:wlan0\n"+
+		"[device]\nwifi.scan-rand-mac-address=no\n")
+	open, byNAI := openDoor(1, "open door", police7001), naiDoor(2, "by NAI", italy+":7002:sos")
+	for _, ap := range []sim.AP{open, byNAI, home()} {
+		l.setAP(ap)
+		l.serveDHCP(ap)
+	}
+	s.startUnit("wpa_supplicant.service")
+	s.startUnit("NetworkManager.service")
+	s.system("nmcli", "connection", "add", "type", "wifi", "con-name", "home", "ssid", "home", "ipv6.method", "disabled",
+		"wifi-sec.key-mgmt", "wpa-psk", "wifi-sec.psk", sim.Passphrase, "save", "no")
+	profiles := func() string { return s.system("nmcli", "-t", "-f", "NAME,STATE", "connection") }
+	awaitHome := func() {
+		eventually(t, "the home network, and no other profile", func() bool { return strings.TrimSuffix(profiles(), "\nlo:activated") == "home:activated" })
+	}
+	awaitHome()
+	w.attach()
+
+	// Scanning and asking leave the connection alone.
+	s.feed("country", "IT")
+	require.Contains(t, s.run("scan").ok(t), "open door")
+	s.require("7001", "untrusted")
+	require.NotContains(t, l.hostapds[home().BSSID[4]].log.String(), "AP-STA-DISCONNECTED")
+
+	for _, door := range []sim.AP{open, byNAI} {
+		require.Contains(t, s.run("connect").ok(t), "Joined "+door.SSID)
+		w.awaitJoined(door)
+		require.Contains(t, profiles(), "ue-emergency:activated")
+		require.Empty(t, get(filepath.Glob("/etc/NetworkManager/system-connections/*"))(t))
+		s.awaitAnswer(door.SSID, 0)
+		s.require("7002", "untrusted")
+
+		s.system("systemctl", "kill", "-s", "KILL", unit)
+		s.status() // this waits for the new one
+		require.Equal(t, "Released.\n", s.run("connect", "--release").ok(t))
+		awaitHome()
+		l.removeAP(door)
+	}
+}
+
+func (l *lab) serveDHCP(ap sim.AP) {
+	name := fmt.Sprint("wlan", ap.BSSID[4])
+	host := func(n byte) string { return fmt.Sprint("192.0.2.", 16*ap.BSSID[4]+n) }
+	must(l.t, "ip", "address", "add", host(1)+"/28", "dev", name)
+	l.t.Cleanup(func() { must(l.t, "ip", "address", "flush", "dev", name) })
+	start(l.t, command(nil, "dnsmasq", "--no-daemon", "--conf-file=/dev/null", "--port=0", "--no-ping", "--leasefile-ro", "--bind-interfaces",
+		"--interface="+name, "--except-interface=lo", "--dhcp-broadcast", "--dhcp-range="+host(2)+","+host(9))).awaitOutput("IP range")
+}
+
+// The guest really sleeps, and no logind tells the daemon of it.
+func TestLabSuspend(t *testing.T) {
+	w, _ := newLab(t, startBus(t, "").address())
+	w.restartSupplicant()
+	d, _ := w.trusted()
+	must(t, "rtcwake", "--mode", "mem", "--seconds", "4")
+	d.feed("sim", "present")
+	d.awaitOutput("msg=resumed")
+	d.require("7001", "emergency")
+}
+
+func TestLabFaults(t *testing.T) {
+	w, _ := newLab(t, startBus(t, "").address())
+	w.restartSupplicant()
+	d, ap := w.trusted()
+	caller := callWithoutPause(t, d.socket(), "7001")
+	defer caller.stop()
+	recovers := func() {
+		asked := d.status().Queries
+		w.join(ap)
+		d.awaitStatus("a new query", func(s dialer.Status) bool { return s.Queries > asked && len(s.Problems) == 0 })
+	}
+
+	phy := strings.TrimSpace(readFile(t, get(filepath.Glob("/sys/class/net/wlan0/phy80211/rfkill*/index"))(t)[0]))
+	must(t, "rfkill", "block", phy)
+	d.awaitProblem("noInterface")
+	d.run("scan").trouble(t, "blocked by rfkill")
+	must(t, "rfkill", "unblock", phy)
+	recovers()
+
+	wiphy := strings.TrimSpace(readFile(t, "/sys/class/net/wlan0/phy80211/name"))
+	must(t, "iw", "dev", "wlan0", "del")
+	d.awaitProblem("noInterface")
+	must(t, "iw", "phy", wiphy, "interface", "add", "wlan0", "type", "managed")
+	recovers()
+
+	// The hour of confirmation does not go by the wall clock.
+	d.feed("cell", "none")
+	for _, step := range []string{"+2 days", "-3 days", "+1 day"} {
+		must(t, "date", "--set", step)
+		d.feed("sim", "present")
+		d.require("7001", "emergency")
+	}
+}
+
+func TestLabStateDirectory(t *testing.T) {
+	for name, spoil := range map[string]func(t *testing.T, dir string){
+		"Full": func(t *testing.T, dir string) {
+			require.ErrorIs(t, os.WriteFile(filepath.Join(dir, "filler"), make([]byte, 1<<20), 0o600), syscall.ENOSPC)
+		},
+		"ReadOnly": func(t *testing.T, dir string) { must(t, "mount", "--bind", "-o", "ro", dir, dir) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			d := newDaemon(t, "")
+			dir := filepath.Dir(d.stateFile())
+			must(t, "mount", "--mkdir", "-t", "tmpfs", "-o", "size=16k", "state", dir)
+			t.Cleanup(func() { must(t, "umount", "--lazy", dir) })
+			d.start()
+			d.feed("country", "IT")
+			d.feed("ikev2", ikev2Police)
+			spoil(t, dir)
+
+			// A change is kept, and so is a deletion.
+			d.feed("ikev2", "0000a0ae22f20403040720")
+			d.require("7002", "emergency")
+			if name == "Full" {
+				d.crash()
+				d.require("7002", "emergency")
+			}
+			d.feed("sim", "absent")
+			d.crash()
+			d.require("7001", "gone")
+			d.require("7002", "gone")
+
+			if name == "ReadOnly" {
+				d.awaitProblem("stateUnsaved")
+				d.feed("country", "CH")
+				must(t, "umount", "--lazy", dir)
+				d.awaitStatus("the state to be saved", func(s dialer.Status) bool { return !slices.Contains(codes(s.Problems), "stateUnsaved") })
+				d.crash()
+				d.require("117", "emergency")
+			}
+		})
+	}
+}
+
+func TestLabOneUserCannotLockOutAnother(t *testing.T) {
+	d := startDaemon(t, "")
+	watcher := start(t, d.command("watch"))
+	watcher.awaitOutput("Country: unknown")
+	caller := callWithoutPause(t, d.socket(), "112")
+	defer caller.stop()
+	for uid := range uint32(5) {
+		cmd := d.flood(600)
+		cmd.SysProcAttr.Credential = &syscall.Credential{Uid: 2000 + uid, Gid: nobody}
+		start(t, cmd).awaitOutput("holding")
+	}
+	d.feed("country", "CH")
+	watcher.awaitOutput("Country: CH")
+}

@@ -1,0 +1,67 @@
+//go:build system
+
+package test
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/ue-emergency/ue-emergencyd/internal/config"
+)
+
+func TestMakeInstall(t *testing.T) {
+	root := tempDir(t)
+	install := func() { must(t, "make", "-s", "-C", "..", "install", "DESTDIR="+root, "PREFIX=/opt/ue") }
+	install()
+	settings := writeFile(t, root+"/etc/ue-emergencyd.conf", "country = IT\n")
+	install()
+	require.Equal(t, "country = IT\n", readFile(t, settings), "the settings are the user's")
+	require.FileExists(t, root+"/etc/dbus-1/system.d/ue-emergencyd.conf")
+	require.Contains(t, readFile(t, root+"/opt/ue/share/ue-emergencyd/openrc/ue-emergencyd"), "command=/opt/ue/bin/ue-emergencyd")
+	unit := root + "/opt/ue/lib/systemd/system/ue-emergencyd.service"
+	require.Contains(t, readFile(t, unit), "ExecStart=/opt/ue/bin/ue-emergencyd run")
+	score := must(t, "systemd-analyze", "security", "--offline=true", "--threshold=10", unit) // 10 is 1.0
+	t.Log(score[strings.LastIndex(score, "Overall"):])
+
+	linked := must(t, "go", "version", "-m", root+"/opt/ue/bin/ue-emergencyd")
+	require.NotContains(t, linked, "phonenumbers")
+	notices := readFile(t, root+"/opt/ue/share/doc/ue-emergencyd/THIRD-PARTY-NOTICES")
+	modules := regexp.MustCompile(`dep\t(\S+)`).FindAllStringSubmatch(linked, -1)
+	require.NotEmpty(t, modules)
+	for _, module := range modules {
+		require.Contains(t, notices, module[1])
+	}
+}
+
+// The lab installs the amd64 .deb. This takes the other format, on the processor that differs most.
+func TestARMPackage(t *testing.T) {
+	dist := tempDir(t)
+	must(t, "make", "-s", "-C", "..", "apk", "ARCH=arm7", "DIST="+dist)
+	must(t, "tar", "--warning=none", "-C", dist, "-xzf", get(filepath.Glob(dist + "/*_armv7.apk"))(t)[0])
+	require.EqualValues(t, 0o755, get(os.Stat(dist+"/etc/init.d/ue-emergencyd"))(t).Mode())
+	require.FileExists(t, dist+"/.post-upgrade")
+	require.Contains(t, must(t, "qemu-arm", dist+"/usr/bin/ue-emergencyd", "demo"), "7 of 7 expectations met")
+}
+
+func TestManualAndCompletionKnowEveryCommand(t *testing.T) {
+	t.Parallel()
+	complete := func(words ...string) []string {
+		script := `. ../packaging/completions/ue-emergencyd.bash; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _ue_emergencyd "$1"; echo "${COMPREPLY[*]}"`
+		return strings.Fields(must(t, "bash", append([]string{"-c", script, "bash", "ue-emergencyd"}, words...)...))
+	}
+	require.Equal(t, []string{"--tsv"}, complete("list", "--t"))
+	names := complete("")
+	require.Subset(t, names, []string{"run", "check", "version"})
+	for _, s := range config.Settings {
+		names = append(names, strings.ReplaceAll(s.Key, "-", `\-`))
+	}
+	manual := readFile(t, "../packaging/ue-emergencyd.1")
+	for _, name := range names {
+		require.Regexp(t, `(?m)^\.B[RI]? `+regexp.QuoteMeta(name)+`( |$)`, manual)
+	}
+}
