@@ -74,7 +74,7 @@ lint: deps $(LINT)
 		packaging/scripts/* packaging/hooks/* packaging/openrc/* packaging/dialers/*.sh packaging/completions/*.bash
 
 bench: deps build
-	UE_TEST_BINARY=$(CURDIR)/$(BINARY) go test -tags system -run '^$$' -bench . ./test
+	UE_TEST_BINARY=$(CURDIR)/$(BINARY) go test -tags system -timeout 20m -run '^$$' -bench . ./test
 	test/lab/run -test.run '^$$' -test.bench Lab -test.benchtime 30x
 
 fuzz:

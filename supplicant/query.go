@@ -78,19 +78,22 @@ func (c *Client) exchange(ctx context.Context, ifname string, ap BSSID, run func
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	go func() { cancel(c.timeOut(ctx, iface)) }()
+	go func() { cancel(q.timeOut(ctx)) }()
 	return run(ctx, q)
 }
 
 // timeOut returns when a query has had its time, or has ended.
-func (c *Client) timeOut(ctx context.Context, iface Interface) error {
+func (q query) timeOut(ctx context.Context) error {
+	iface := q.iface
 	for range 1 + scanAllowance {
 		select {
 		case <-ctx.Done():
 			return nil
+		case <-q.ended:
+			return errors.New("wpa_supplicant went away")
 		case <-time.After(queryTimeout):
 		}
-		now, _ := c.snapshot.Get().find(iface.Name)
+		now, _ := q.client.snapshot.Get().find(iface.Name)
 		if !now.Scanning && (!iface.Scanning || now.Scan == iface.Scan) {
 			break
 		}
@@ -180,8 +183,6 @@ func (q query) overDBus(ctx context.Context, ids []uint16, before cache) (Answer
 		select {
 		case <-ctx.Done():
 			return Answer{}, context.Cause(ctx)
-		case <-q.ended:
-			return Answer{}, errors.New("wpa_supplicant went away")
 		case <-grace:
 			return answer, nil
 		case signal := <-q.done:

@@ -243,7 +243,11 @@ func TestLabStateDirectory(t *testing.T) {
 		"Full": func(t *testing.T, dir string) {
 			require.ErrorIs(t, os.WriteFile(filepath.Join(dir, "filler"), make([]byte, 1<<20), 0o600), syscall.ENOSPC)
 		},
-		"ReadOnly": func(t *testing.T, dir string) { must(t, "mount", "--bind", "-o", "ro", dir, dir) },
+		"ReadOnly": func(t *testing.T, dir string) {
+			must(t, "mount", "--make-private", dir)
+			must(t, "mount", "--bind", dir, dir)
+			must(t, "mount", "-o", "remount,bind,ro", dir)
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := newDaemon(t, "")

@@ -49,7 +49,25 @@ type modemManager struct {
 	peer *bus.Peer
 }
 
+// playPolkit stands in for polkit on the private bus, since InhibitDevice asks it.
+func playPolkit(t testing.TB, b *realBus) {
+	type subject struct {
+		Kind    string
+		Details bus.Properties
+	}
+	type verdict struct {
+		Authorized, Challenge bool
+		Details               map[string]string
+	}
+	provide(t, b.address(), "org.freedesktop.PolicyKit1", "/org/freedesktop/PolicyKit1/Authority", "org.freedesktop.PolicyKit1.Authority", map[string]any{
+		"CheckAuthorization": func(subject, string, map[string]string, uint32, string) (verdict, *dbus.Error) {
+			return verdict{Authorized: true}, nil
+		},
+	})
+}
+
 func startModemManager(t testing.TB, b *realBus) *modemManager {
+	playPolkit(t, b)
 	p := start(t, command(append(b.env(), "DBUS_SESSION_BUS_ADDRESS="+b.address()), "ModemManager", "--test-session", "--no-auto-scan", "--test-enable", "--debug"))
 	return &modemManager{p, t, attach(t, b, mm)}
 }

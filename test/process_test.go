@@ -20,7 +20,7 @@ import (
 )
 
 // patience bounds every wait. It is long because the lab's processor is emulated.
-const patience = 20 * time.Second
+const patience = 60 * time.Second
 
 // binary is the program under test.
 var binary = os.Getenv("UE_TEST_BINARY")

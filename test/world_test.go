@@ -63,6 +63,15 @@ func startMinibus(t testing.TB) string {
 	return b.Address()
 }
 
+// provide puts a stand-in for a service on a private bus.
+func provide(t testing.TB, address, name string, path dbus.ObjectPath, iface string, methods map[string]any) *dbus.Conn {
+	conn := get(bus.Dial(within(t), address))(t)
+	t.Cleanup(func() { _ = conn.Close() })
+	require.NoError(t, conn.ExportMethodTable(methods, path, iface))
+	get(conn.RequestName(name, 0))(t)
+	return conn
+}
+
 type simulation struct {
 	t       testing.TB
 	options sim.Options

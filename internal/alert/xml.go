@@ -11,7 +11,7 @@ import (
 	"sync"
 	"unicode"
 
-	"golang.org/x/net/html/charset"
+	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/ue-emergency/ue-emergencyd/internal/text"
 )
@@ -31,7 +31,11 @@ func newDecoder(document []byte) *xml.Decoder {
 		if marked || strings.HasPrefix(strings.ToLower(label), "utf-16") { // if it were, it would be marked
 			return in, nil
 		}
-		return charset.NewReaderLabel(label, in)
+		encoding, err := htmlindex.Get(label)
+		if err != nil {
+			return nil, err
+		}
+		return encoding.NewDecoder().Reader(in), nil
 	}
 	return xml.NewTokenDecoder(&guard{raw: raw})
 }

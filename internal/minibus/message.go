@@ -87,12 +87,12 @@ func failure(call *dbus.Message, name string) []byte {
 	}, name)
 }
 
-func ownerChanged(name, from, to string) []byte {
+func signal(member string, body ...any) []byte {
 	return encode(dbus.TypeSignal, header{
 		dbus.FieldPath:      dbus.MakeVariant(dbus.ObjectPath("/org/freedesktop/DBus")),
 		dbus.FieldInterface: dbus.MakeVariant(driver),
-		dbus.FieldMember:    dbus.MakeVariant("NameOwnerChanged"),
-	}, name, from, to)
+		dbus.FieldMember:    dbus.MakeVariant(member),
+	}, body...)
 }
 
 func encode(kind dbus.Type, fields header, body ...any) []byte {

@@ -117,7 +117,7 @@ func (b *Bus) remove(c *client) {
 	for name, owner := range b.names {
 		if owner == c {
 			delete(b.names, name)
-			b.broadcast(ownerChanged(name, c.name, ""))
+			b.broadcast(signal("NameOwnerChanged", name, c.name, ""))
 		}
 	}
 	close(c.queue)
@@ -160,7 +160,8 @@ func (b *Bus) answer(from *client, call *dbus.Message) {
 		from.send(reply(call, uint32(dbus.RequestNameReplyExists)))
 	case member == "RequestName":
 		b.names[name] = from
-		b.broadcast(ownerChanged(name, "", from.name))
+		b.broadcast(signal("NameOwnerChanged", name, "", from.name))
+		from.send(signal("NameAcquired", name))
 		from.send(reply(call, uint32(dbus.RequestNameReplyPrimaryOwner)))
 	default:
 		from.send(failure(call, "UnknownMethod"))

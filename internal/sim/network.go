@@ -95,6 +95,18 @@ func (s *Supplicant) Join(block Network) {
 	s.selectNetwork(s.addNetwork(block))
 }
 
+// Reset removes every network, and the record of queries, so that a long run does not grow.
+func (s *Supplicant) Reset() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for len(s.networks) > 0 {
+		s.removeNetwork(s.networks[0])
+	}
+	s.Air.mu.Lock()
+	defer s.Air.mu.Unlock()
+	s.Air.queries = nil
+}
+
 func (s *Supplicant) addNetwork(block Network) *network {
 	n := &network{Network: block, id: s.nextNet}
 	s.networks, s.nextNet = append(s.networks, n), s.nextNet+1

@@ -39,7 +39,7 @@ type Agent struct {
 	PublishAlerts func([]dialer.Alert)
 
 	picture  latest.Value[Picture]
-	requests chan func()
+	requests chan request
 	once     sync.Once
 	fetcher  fetcher
 
@@ -55,8 +55,8 @@ type Agent struct {
 	refreshes budget
 }
 
-func (a *Agent) requestQueue() chan func() {
-	a.once.Do(func() { a.requests = make(chan func()) })
+func (a *Agent) requestQueue() chan request {
+	a.once.Do(func() { a.requests = make(chan request) })
 	return a.requests
 }
 
@@ -74,7 +74,7 @@ func (a *Agent) Run(ctx context.Context) error {
 	a.aps = map[apKey]*accessPoint{}
 	finished := make(chan finishedQuery, 1)
 	var asking *accessPoint
-	var request func()
+	var pending request
 	var newerSnapshot <-chan struct{}
 	for {
 		// The scan results go first, so that a vote has set the country before
@@ -86,9 +86,8 @@ func (a *Agent) Run(ctx context.Context) error {
 		}
 		situation, newerSituation := a.Situation.Watch()
 		a.notice(situation)
-		if request != nil {
-			request()
-			request = nil
+		if pending.run != nil {
+			pending.run()
 		}
 		wake := country.Never
 		if asking == nil && !slices.ContainsFunc(a.snapshot.Interfaces, func(i supplicant.Interface) bool { return i.Associating }) {
@@ -99,6 +98,10 @@ func (a *Agent) Run(ctx context.Context) error {
 		}
 		alarm.Set(wake)
 		a.publish(asking)
+		if pending.run != nil {
+			close(pending.done)
+			pending = request{}
+		}
 
 		select {
 		case <-ctx.Done():
@@ -106,7 +109,7 @@ func (a *Agent) Run(ctx context.Context) error {
 		case <-newerSnapshot:
 		case <-newerSituation:
 		case <-alarm.C:
-		case request = <-a.requestQueue():
+		case pending = <-a.requestQueue():
 		case query := <-finished:
 			a.finish(ctx, query)
 			asking = nil
@@ -114,21 +117,32 @@ func (a *Agent) Run(ctx context.Context) error {
 	}
 }
 
-// do runs f in the agent's goroutine, on the latest scan results, and waits
-// until the picture shows what it did.
+// request is work for the agent's goroutine.
+type request struct {
+	run  func()
+	done chan struct{}
+}
+
+// do runs f on the latest scan results, and waits until the picture shows what
+// came of it.
 func (a *Agent) do(ctx context.Context, f func()) error {
-	done := make(chan struct{})
+	r := request{f, make(chan struct{})}
 	select {
-	case a.requestQueue() <- func() {
-		f()
-		a.publish(nil)
-		close(done)
-	}:
-		<-done
+	case a.requestQueue() <- r:
+		<-r.done
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
 	}
+}
+
+// Settle waits until no query is due or under way.
+func (a *Agent) Settle(ctx context.Context) error {
+	if err := a.do(ctx, func() {}); err != nil {
+		return err
+	}
+	_, err := a.picture.Await(ctx, func(p Picture) bool { return p.asking == apKey{} })
+	return err
 }
 
 func (a *Agent) notice(now Situation) {

@@ -1,0 +1,67 @@
+//go:build lab
+
+package test
+
+import (
+	"fmt"
+	"io"
+	"net"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/dot11"
+	"github.com/ue-emergency/ue-emergencyd/internal/sim"
+)
+
+// From the supplicant's CTRL-EVENT-CONNECTED to a watcher's new list, beside
+// the supplicant's own round trip for the same query on the same link.
+func BenchmarkLabLinkUp(b *testing.B) {
+	w, l := newLab(b, startBus(b, "").address())
+	w.restartSupplicant()
+	d, ap := w.trusted("--discover", "off")
+	control := get(net.DialUnix("unixgram", &net.UnixAddr{Net: "unixgram", Name: "@bench"}, &net.UnixAddr{Net: "unixgram", Name: l.path("control/" + sim.Ifname)}))(b)
+	defer control.Close()
+	exchange := func(request, event string) {
+		require.NoError(b, control.SetDeadline(time.Now().Add(patience)))
+		get(io.WriteString(control, request))(b)
+		for buffer := make([]byte, 4096); ; {
+			if strings.Contains(string(buffer[:get(control.Read(buffer))(b)]), event) {
+				return
+			}
+		}
+	}
+	exchange("ATTACH", "OK")
+	query := dot11.EncodeANQP(dot11.Elements{dot11.QueryList: dot11.EncodeIDs(257, 258, 259, 264, 265, 266, 267, 269, 271)})
+
+	var told, roundTrip samples
+	for i := 0; b.Loop(); i++ {
+		number := fmt.Sprint(7100 + i)
+		ap.Elements[dot11.EmergencyNumber] = element(italy + ":" + number + ":sos")
+		exchange("DISCONNECT", "CTRL-EVENT-DISCONNECTED")
+		w.setAP(ap)
+		heard := make(chan time.Time, 1)
+		go func() {
+			for list := range d.client.Watch(b.Context()) {
+				if slices.ContainsFunc(list.Numbers, func(n dialer.Number) bool { return n.Number == number }) {
+					break
+				}
+			}
+			heard <- time.Now()
+		}()
+		exchange("RECONNECT", "CTRL-EVENT-CONNECTED")
+		up := time.Now()
+		told = append(told, (<-heard).Sub(up))
+
+		d.awaitAnswer(ap.SSID, 0)
+		exchange("PING", "PONG") // past the events of the daemon's query
+		roundTrip.time(func() { exchange(fmt.Sprintf("GAS_REQUEST %s 00 %x", ap.BSSID, query), "GAS-RESPONSE-INFO") })
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(told.median()/1000, "told-ms")
+	b.ReportMetric(roundTrip.median()/1000, "ANQP-ms")
+}

@@ -1,0 +1,201 @@
+package test
+
+import (
+	"bytes"
+	"path/filepath"
+	"slices"
+	"syscall"
+	"testing"
+
+	"github.com/godbus/dbus/v5"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/bus"
+	"github.com/ue-emergency/ue-emergencyd/internal/dot11"
+	"github.com/ue-emergency/ue-emergencyd/internal/minibus"
+	"github.com/ue-emergency/ue-emergencyd/internal/sim"
+)
+
+// What hostapd and wpa_supplicant cannot be made to do.
+
+func bothManners(t *testing.T, body func(*testing.T, *world, *simulation)) {
+	t.Parallel()
+	for manner, dbusANQP := range map[string]bool{"2.10": false, "2.11": true} {
+		t.Run(manner, func(t *testing.T) {
+			t.Parallel()
+			w, s := simulate(t, startMinibus(t), sim.Options{DBusANQP: dbusANQP, ControlDir: tempDir(t)})
+			body(t, w, s)
+		})
+	}
+}
+
+func TestAStalledQueryEndsAndHoldsNothingUp(t *testing.T) {
+	bothManners(t, func(t *testing.T, w *world, _ *simulation) {
+		d, ap := w.trusted("--discover", "off")
+		next := openDoor(2, "next", italy+":7002:sos")
+		ap.Stalled, next.Signal = true, -60
+		w.setAP(ap, next)
+		scan := start(t, d.command("scan"))
+		scan.awaitOutput("asking operator")
+		d.require("7001", "emergency")
+		scan.awaitOutput("query: no answer within 5s")
+		d.require("7002", "untrusted")
+		d.require("7001", "emergency")
+		require.Equal(t, "failed", linkOf(d.status()).Answer.Outcome)
+	})
+}
+
+func TestAResponseWithABadLengthIsMalformed(t *testing.T) {
+	bothManners(t, func(t *testing.T, w *world, _ *simulation) {
+		d, ap := w.trusted()
+		ap.Raw = dot11.EncodeANQP(dot11.Elements{dot11.EmergencyNumber: element(italy)})
+		ap.Raw[2]++
+		w.setAP(ap)
+		require.Equal(t, "malformed", d.askAgain().Outcome)
+		d.require("7001", "emergency")
+	})
+}
+
+func TestAlertByGAS(t *testing.T) {
+	bothManners(t, func(t *testing.T, w *world, s *simulation) {
+		// Longer than one reply of the control socket.
+		flood := append(capAlert("1", "Alert", "", "Go &lt;b&gt;uphill"), bytes.Repeat([]byte(" "), 9000)...)
+		flood = bytes.Replace(flood, []byte("</info>"), []byte("<instruction>&lt;a href='x'&gt;</instruction></info>"), 1)
+		id, forged := dot11.HashAlert(flood), dot11.AlertID{1}
+		d, ap := w.startDaemon("--discover", "off"), openDoor(1, "town")
+		ap.Alerts = map[dot11.AlertID][]byte{id: flood, forged: flood}
+		w.announce(d, ap, id, forged)
+
+		shown := make(chan string, 1)
+		provide(t, w.address, "org.freedesktop.Notifications", "/org/freedesktop/Notifications", "org.freedesktop.Notifications", map[string]any{
+			"Notify": func(_ string, _ uint32, _, summary, body string, _ []string, _ bus.Properties, _ int32) (uint32, *dbus.Error) {
+				shown <- summary + "\n" + body
+				return 1, nil
+			},
+		})
+		out := run(t, command(append(d.env, "DBUS_SESSION_BUS_ADDRESS="+w.address), binary, "alerts", "--notify")).out
+		require.Contains(t, out, "Go <b>uphill\n  UNVERIFIED")
+		require.Contains(t, out, "by GAS: the message does not match the hash")
+		require.Len(t, shown, 1)
+		require.Regexp(t, `^Unverified: Go <b>uphill\nUNVERIFIED, from .*\n&lt;a href`, <-shown)
+
+		require.Equal(t, flood, get(d.client.FetchAlert(within(t), id.String()))(t))
+		require.Len(t, s.Queries(), 2, "the daemon keeps it for the next user")
+		var err error
+		for range 20 {
+			_, err = d.client.FetchAlert(within(t), forged.String())
+		}
+		require.ErrorIs(t, err, dialer.ErrRateLimited)
+	})
+}
+
+// With D-Bus alone, the EAP signal tells the method and each element's mark the protection.
+func TestNoControlSocket(t *testing.T) {
+	t.Parallel()
+	w, _ := simulate(t, startMinibus(t), sim.Options{DBusANQP: true})
+	d, ap := w.startDaemon("--country", "IT"), operator(police7001)
+	w.serve(ap)
+	d.await("7001", "untrusted")
+	block := sim.NetworkFor(ap, timItaly)
+	block["eap"] = "AKA' TTLS"
+	w.joinAs(ap, block)
+	d.await("7001", "emergency")
+
+	d.feed("ikev2", "0000a0ae22f200")
+	ap.Elements = nil
+	w.setAP(ap)
+	require.Equal(t, "absent", d.askAgain().Outcome, "the capability list shows that the cached element is stale")
+	d.require("7001", "gone")
+
+	ap.Elements = operator(police7001).Elements
+	w.setAP(ap)
+	d.crash() // now nothing tells the method
+	d.await("7001", "untrusted")
+}
+
+func TestTheDaemonMayStartBeforeTheBus(t *testing.T) {
+	t.Parallel()
+	socket := filepath.Join(tempDir(t), "bus")
+	d := startDaemon(t, "unix:path="+socket, "--country", "IT")
+	d.awaitProblem("noBus")
+	b := get(minibus.Listen(socket))(t)
+	t.Cleanup(b.Close)
+	d.awaitProblem("noSupplicant")
+	w, _ := simulate(t, b.Address(), sim.Options{ControlDir: tempDir(t)})
+	w.serve(operator(police7001))
+	w.join(operator())
+	d.await("7001", "emergency")
+}
+
+func TestLogindsWordOfASuspend(t *testing.T) {
+	t.Parallel()
+	w, _ := simulate(t, startMinibus(t), sim.Options{ControlDir: tempDir(t)})
+	logind := provide(t, w.address, "org.freedesktop.login1", "/", "a.b", nil)
+	d, _ := w.trusted()
+	asked := d.status().Queries
+	eventually(t, "a query after the resume", func() bool {
+		for _, sleeping := range []bool{true, false} {
+			require.NoError(t, logind.Emit("/org/freedesktop/login1", "org.freedesktop.login1.Manager.PrepareForSleep", sleeping))
+		}
+		return d.status().Queries > asked
+	})
+}
+
+func TestDoctorNamesTheFirstBrokenLink(t *testing.T) {
+	t.Parallel()
+	first := func(d *daemon, skip int) string {
+		r := d.run("doctor", "--json")
+		require.Equal(t, 1, r.status)
+		r.status = 0
+		problems := decode[struct{ Problems []dialer.Problem }](t, r).Problems
+		require.False(t, slices.ContainsFunc(problems, func(p dialer.Problem) bool { return p.Remedy == "" }))
+		return problems[min(skip, len(problems)-1)].Code
+	}
+	expect := func(code, address string, args ...string) {
+		t.Helper()
+		d := startDaemon(t, address, args...)
+		eventually(t, "doctor to say "+code, func() bool { return first(d, 0) == code })
+		d.stop(syscall.SIGTERM)
+		require.Equal(t, "noDaemon", first(d, 0))
+		if !slices.Contains([]string{"apWithoutNumbers", "noCountry", "n3enUnknown", "bareDigits"}, code) { // those take the daemon
+			require.Equal(t, code, first(d, 1), "with the daemon down")
+		}
+	}
+	expect("noBus", "")
+	address := startMinibus(t)
+	expect("noSupplicant", address)
+	provide(t, address, "net.connman.iwd", "/", "a.b", nil)
+	expect("iwd", address)
+
+	address = startMinibus(t)
+	provide(t, address, wpa, "/fi/w1/wpa_supplicant1", "org.freedesktop.DBus.Properties", map[string]any{
+		"Get": func(string, string) (dbus.Variant, *dbus.Error) { return dbus.MakeVariant([]dbus.ObjectPath{}), nil },
+	})
+	expect("noInterface", address)
+	for code, options := range map[string]sim.Options{"noANQP": {NoANQP: true, ControlDir: tempDir(t)}, "noControlSocket": {}, "notAssociated": {DBusANQP: true}} {
+		w, _ := simulate(t, startMinibus(t), options)
+		expect(code, w.address)
+	}
+
+	for code, spoil := range map[string]func(*sim.AP){
+		"apWithoutANQP":     func(ap *sim.AP) { ap.Beacon.ANQP = false },
+		"apWithoutNumbers":  func(ap *sim.AP) { ap.Elements = nil },
+		"noFrameProtection": func(ap *sim.AP) { ap.PMF = false },
+		"notOperatorLogin":  func(ap *sim.AP) { ap.Security = sim.PSK },
+		"bareDigits":        func(ap *sim.AP) { ap.Elements = operator("7001").Elements },
+		"noCountry":         func(*sim.AP) {},
+	} {
+		w, _ := simulate(t, startMinibus(t), sim.Options{ControlDir: tempDir(t)})
+		ap := operator(police7001)
+		spoil(&ap)
+		w.serve(ap)
+		w.join(ap)
+		expect(code, w.address)
+	}
+
+	w, _ := simulate(t, startMinibus(t), sim.Options{ControlDir: tempDir(t)})
+	d, _ := w.trusted()
+	d.feed("cell", "22201")
+	require.Equal(t, "n3enUnknown", first(d, 0))
+}
