@@ -12,6 +12,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/coreos/go-systemd/v22/activation"
@@ -71,6 +72,7 @@ func (s settings) load(c *cli) (config.Config, error) {
 func (c *cli) run(s settings) error {
 	// The work is light, and one processor wakes the device far less often.
 	runtime.GOMAXPROCS(1)
+	debug.SetGCPercent(25) // the live heap is small, and Go would let it grow to 4 MiB
 	defer c.untilSignal()()
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)

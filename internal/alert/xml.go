@@ -6,10 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
-	"sync"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/htmlindex"
 
@@ -64,11 +63,27 @@ func (g *guard) Token() (xml.Token, error) {
 	return token, err
 }
 
-// escapes matches a terminal's control sequences and control strings whole, so
-// that their parameters do not stay behind as litter.
-var escapes = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?:\x1b\[|\x{9b})[0-?]*[ -/]*[@-~]|(?:\x1b\]|\x{9d})[^\x07\x1b\x{9c}\n]*[\x07\x{9c}]`)
-})
+// stripEscapes takes out a terminal's control sequences (CSI) and commands
+// (OSC) whole, so that their parameters do not stay behind as litter. XML
+// cannot carry ESC itself, only these one-character forms.
+func stripEscapes(s string) string {
+	var b strings.Builder
+	for {
+		i := strings.IndexAny(s, "\u009b\u009d")
+		if i < 0 {
+			return b.String() + s
+		}
+		b.WriteString(s[:i])
+		rest, isSequence := strings.CutPrefix(s[i:], "\u009b")
+		if isSequence {
+			rest = strings.TrimLeftFunc(rest, func(r rune) bool { return r >= ' ' && r <= '?' })
+			_, final := utf8.DecodeRuneInString(rest)
+			s = rest[final:]
+		} else {
+			_, s, _ = strings.Cut(rest, "\u009c")
+		}
+	}
+}
 
 // line makes one printable line. Joiners and direction marks stay, since some
 // scripts need them; overrides, which can disguise text, go.
@@ -81,7 +96,7 @@ func line(s string) string {
 			return -1
 		}
 		return r
-	}, escapes().ReplaceAllString(s, ""))), " ")
+	}, stripEscapes(s))), " ")
 }
 
 // paragraphs keeps line breaks, and at most one empty line in a row.
