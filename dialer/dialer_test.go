@@ -167,7 +167,7 @@ func TestASlowWatcherGetsTheLatestAndNoBacklog(t *testing.T) {
 		require.NoError(t, json.Unmarshal(message[:len(message)-1], &reply))
 		last = reply.Parameters.Numbers[2].Number
 	}
-	require.Less(t, replies, changes/4, "no more than the socket's buffer holds")
+	require.LessOrEqual(t, replies, 2, "the one that was on its way, and the latest")
 }
 
 func TestClientOutlivesARestartAndNamesItsErrors(t *testing.T) {

@@ -163,7 +163,7 @@ func method[In, Out any](offered bool, run func(*varlink.Call, In) (Out, error))
 }
 
 // stream replies once or, with "more", at each change. It reads the value only
-// when the last reply has been written, so a slow watcher skips to the newest.
+// when the last reply has been read, so a slow watcher skips to the newest.
 func stream[T any](value *latest.Value[T], encode func(T) json.RawMessage) varlink.Method {
 	return func(c *varlink.Call) error {
 		if _, err := varlink.Parameters[none](c); err != nil {
@@ -182,6 +182,9 @@ func stream[T any](value *latest.Value[T], encode func(T) json.RawMessage) varli
 			case <-replaced:
 			case <-c.Context().Done():
 				return context.Cause(c.Context())
+			}
+			if err := c.AwaitReader(); err != nil {
+				return err
 			}
 		}
 	}

@@ -205,7 +205,7 @@ func TestLabSuspend(t *testing.T) {
 }
 
 func TestLabFaults(t *testing.T) {
-	w, _ := newLab(t, startBus(t, "").address())
+	w, l := newLab(t, startBus(t, "").address())
 	w.restartSupplicant()
 	d, ap := w.trusted()
 	caller := callWithoutPause(t, d.socket(), "7001")
@@ -215,6 +215,18 @@ func TestLabFaults(t *testing.T) {
 		w.join(ap)
 		d.awaitStatus("a new query", func(s dialer.Status) bool { return s.Queries > asked && len(s.Problems) == 0 })
 	}
+
+	// The supplicant freezes under a query, thaws, and is killed under another.
+	l.supplicant.signal(syscall.SIGSTOP)
+	require.Equal(t, "failed", d.askAgain().Outcome)
+	l.supplicant.signal(syscall.SIGCONT)
+	d.awaitStatus("the retry", func(s dialer.Status) bool { return len(s.Problems) == 0 })
+	l.supplicant.signal(syscall.SIGSTOP)
+	d.signal(syscall.SIGHUP)
+	l.supplicant.stop(syscall.SIGKILL)
+	d.awaitProblem("noSupplicant")
+	w.restartSupplicant()
+	recovers()
 
 	phy := strings.TrimSpace(readFile(t, get(filepath.Glob("/sys/class/net/wlan0/phy80211/rfkill*/index"))(t)[0]))
 	must(t, "rfkill", "block", phy)

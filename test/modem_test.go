@@ -7,7 +7,9 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -122,7 +124,7 @@ func TestModemManager(t *testing.T) {
 	modem.register(registeredHome, "22201")
 	d.awaitCell("registered", "22201", "present")
 	service.signal(syscall.SIGSTOP)
-	d.feed("sim", "present")
+	d.feed("country", "none")
 	service.stop(syscall.SIGKILL)
 	d.awaitCell("none", "", "present")
 	service = startModemManager(t, b)
@@ -130,6 +132,13 @@ func TestModemManager(t *testing.T) {
 	d.awaitCell("registered", "22201", "present")
 	caller.stop()
 	d.crash()
+	d.await("7001", "emergency")
+
+	// It starts while ModemManager is frozen: nothing vouches for the SIM, until the thaw.
+	service.signal(syscall.SIGSTOP)
+	d.crash()
+	d.require("7001", "countryUnconfirmed")
+	service.signal(syscall.SIGCONT)
 	d.await("7001", "emergency")
 
 	// A second modem is already across the border, which moves nothing until the first follows.
@@ -204,7 +213,9 @@ func startOFono(t testing.TB, b *realBus, modem *atModem) *process {
 
 func TestOFono(t *testing.T) {
 	t.Parallel()
-	b := startBus(t, "")
+	// The shipped policy binds everybody on this bus, but that the test may power the modem.
+	policy := regexp.MustCompile(`<(allow|deny) .*/>`).FindAllString(readFile(t, "../packaging/dbus/ue-emergencyd.conf"), -1)
+	b := startBus(t, strings.Join(policy, "")+`<allow send_interface="org.ofono.Modem"/>`)
 	d, modem := startDaemon(t, b.address(), "--assume-n3en"), newATModem(t, "tcp", "127.0.0.1:0", "350000000000011", "22201")
 	service := startOFono(t, b, modem)
 	d.awaitCell("registered", "22201", "present")

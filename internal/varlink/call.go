@@ -68,6 +68,26 @@ func (c *Call) write(message []byte) error {
 	return nil
 }
 
+// AwaitReader waits until the client has read all that it was sent, so that a
+// stream builds no backlog in the socket's buffer.
+func (c *Call) AwaitReader() error {
+	// The kernel counts memory, of which any unread message takes more than
+	// this. It wakes a writer just before the count reaches 0.
+	const smallestMessage = 256
+	raw, err := c.conn.SyscallConn()
+	if err == nil {
+		_ = c.conn.SetWriteDeadline(time.Time{}) // if this fails, so does the wait
+		err = raw.Write(func(fd uintptr) bool {
+			unread, err := unix.IoctlGetInt(int(fd), unix.SIOCOUTQ)
+			return err != nil || unread < smallestMessage
+		})
+	}
+	if err != nil {
+		return errClientGone
+	}
+	return nil
+}
+
 // Context ends when the client goes away or the server stops. A client that
 // has only closed its writing half, as socat does, has not gone away.
 func (c *Call) Context() context.Context {

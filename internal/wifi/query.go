@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"maps"
 	"slices"
 
@@ -73,9 +74,11 @@ func (a *Agent) finish(ctx context.Context, q finishedQuery) {
 	ap.queries++
 	ap.requested = ap.requested && !q.schedule.requested && q.err == nil // a scan wants an answer newer than itself
 	r := a.read(q)
-	if ap.last == nil || ap.last.outcome != r.outcome || ap.last.link != r.link {
-		a.Log.Info("asked", "bssid", ap.bssid, "associated", r.link != nil, "outcome", r.outcome, "details", r.details)
+	level := slog.LevelInfo
+	if ap.last != nil && ap.last.outcome == r.outcome && ap.last.link == r.link {
+		level = slog.LevelDebug
 	}
+	a.Log.Log(ctx, level, "asked", "bssid", ap.bssid, "associated", r.link != nil, "outcome", r.outcome, "details", r.details)
 	ap.last = r
 	sameLink := q.link == ap.link // otherwise the new link is owed a query of its own
 	if q.err != nil {
