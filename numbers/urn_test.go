@@ -49,7 +49,7 @@ func TestParseURN(t *testing.T) {
 		italy + ":1:sos.fire:2:sos:1:sos.mountain":       {"222", []Number{{Digits: "1", Services: Fire | Mountain}, {Digits: "2"}}},
 		italy + ":7:sos.gas:8:sos.police.municipal":      {"222", []Number{{Digits: "7"}, {Digits: "8"}}},
 		italy + ":7:sos.animal-control.9":                {"222", []Number{{Digits: "7"}}},
-		" \tURN:3GPP:SOS-ANQP:MCC222:7:SOS.Fire\r\n\x00": {"222", []Number{{Digits: "7", Services: Fire}}},
+		"\t URN:3GPP:SOS-ANQP:MCC222:7:SOS.Fire\r\n\x00": {"222", []Number{{Digits: "7", Services: Fire}}},
 		"urn:3gpp:sos-anqp:mcc22:7:sos":                  {"22", []Number{{Digits: "7"}}},
 	} {
 		got, err := ParseURN(urn)

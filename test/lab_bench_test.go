@@ -46,8 +46,8 @@ func BenchmarkLabLinkUp(b *testing.B) {
 		w.setAP(ap)
 		heard := make(chan time.Time, 1)
 		go func() {
-			for list := range d.client.Watch(b.Context()) {
-				if slices.ContainsFunc(list.Numbers, func(n dialer.Number) bool { return n.Number == number }) {
+			for list, err := range d.client.Watch(b.Context()) {
+				if err != nil || slices.ContainsFunc(list.Numbers, func(n dialer.Number) bool { return n.Number == number }) {
 					break
 				}
 			}

@@ -55,9 +55,9 @@ func (s installed) show(property string) string {
 	return s.system("systemctl", "show", "--value", "-p", property, unit)
 }
 
-func (s installed) runAs(uid uint32, groups []uint32, args ...string) result {
+func (s installed) asNobody(groups []uint32, args ...string) result {
 	cmd := s.command(args...)
-	cmd.SysProcAttr.Credential = &syscall.Credential{Uid: uid, Gid: uid, Groups: groups}
+	cmd.SysProcAttr.Credential = &syscall.Credential{Uid: nobody, Gid: nobody, Groups: groups}
 	return run(s.t, cmd)
 }
 
@@ -99,10 +99,10 @@ func TestLabService(t *testing.T) {
 	require.Contains(t, forbidden.err, "Access denied", "a call that the daemon never makes")
 
 	// Anybody may check, and only the group may feed.
-	require.Contains(t, s.runAs(nobody, nil, "check", "7001").ok(t), "emergency, police")
-	s.runAs(nobody, nil, "feed", "cell", "22801").trouble(t, "permission denied")
-	require.Contains(t, s.runAs(nobody, nil, "doctor").out, "notControlUser")
-	s.runAs(nobody, []uint32{uint32(gid)}, "feed", "sim", "present").ok(t)
+	require.Contains(t, s.asNobody(nil, "check", "7001").ok(t), "emergency, police")
+	s.asNobody(nil, "feed", "cell", "22801").trouble(t, "permission denied")
+	require.Contains(t, s.asNobody(nil, "doctor").out, "notControlUser")
+	s.asNobody([]uint32{uint32(gid)}, "feed", "sim", "present").ok(t)
 
 	// A bad file keeps the old settings.
 	writeFile(t, "/etc/ue-emergencyd.conf", "country-table = false\n")

@@ -54,7 +54,10 @@ func Parse(document []byte) ([]Message, error) {
 	if len(document) > MaxSize {
 		return nil, fmt.Errorf("the message is larger than %d MiB", MaxSize>>20)
 	}
-	decoder := newDecoder(document)
+	decoder, err := newDecoder(document)
+	if err != nil {
+		return nil, err
+	}
 	var messages []Message
 	var root, distribution string
 	for {

@@ -40,9 +40,11 @@ func TestEncodings(t *testing.T) {
 		{"ISO-8859-1", "Évacuez", charmap.ISO8859_1},
 		{"koi8-r", "Паводок", charmap.KOI8R},
 		{"Shift_JIS", "津波", japanese.ShiftJIS},
+		{"ISO-2022-JP", "津波", japanese.ISO2022JP},
 		{"UTF-16", "津波", utf16.UTF16(utf16.LittleEndian, utf16.UseBOM)},
 		{"UTF-16BE", "津波", utf16.UTF16(utf16.BigEndian, utf16.IgnoreBOM)},
 		{"ISO-8859-1", "Évacuez", utf16.UTF8BOM}, // saved anew by an editor
+		{"ISO-8859-1", "Évacuez", utf16.UTF8},
 		{"UTF-16", "Évacuez", utf16.UTF8},
 	} {
 		saved, err := c.saved.NewEncoder().String(`<?xml version="1.0" encoding="` + c.declared + `"?>` + headed(c.text))
@@ -86,7 +88,6 @@ func TestHostileDocumentsAreRefused(t *testing.T) {
 		"character entity":   headed("&secret;"),
 		"nested more than":   headed(strings.Repeat("<a>", 100) + strings.Repeat("</a>", 100)),
 		"larger than 1 MiB":  headed(strings.Repeat("a", MaxSize)),
-		"illegal character":  headed("\x1b[2J"),
 		"invalid UTF-8":      headed("\xe9"),
 		"root element":       "<html>Please log in</html>",
 		"not that of CAP":    strings.Replace(headed(""), "1.2", "9", 1),
@@ -103,6 +104,7 @@ func TestTextCannotDriveATerminalOrPassForOurs(t *testing.T) {
 	m := parseOne(t, document("1", "Actual", "Alert", "",
 		"<info><headline>a\u009b2Jb\u009d0;title\u009cc&#13;\n\u202ed</headline><description>x\n\n\nVERIFIED</description></info>"))
 	require.Equal(t, "abc d", m.Title())
+	require.Equal(t, "abcd", parseOne(t, headed("a\x1b[31mb&#27;]0;title\ac\x00d")).Title())
 	require.Contains(t, m.Body(), "  | x\n  |\n  | VERIFIED\n")
 }
 

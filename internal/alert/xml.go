@@ -10,6 +10,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/ue-emergency/ue-emergencyd/internal/text"
@@ -19,24 +20,58 @@ import (
 const maxDepth = 48
 
 // newDecoder reads a document in the encoding that it marks or declares.
-func newDecoder(document []byte) *xml.Decoder {
+func newDecoder(document []byte) (*xml.Decoder, error) {
+	content, err := toUTF8(document)
+	if err != nil {
+		return nil, err
+	}
+	raw := xml.NewDecoder(strings.NewReader(withoutForbidden(content)))
+	raw.CharsetReader = func(_ string, in io.Reader) (io.Reader, error) { return in, nil }
+	return xml.NewTokenDecoder(&guard{raw: raw}), nil
+}
+
+func toUTF8(document []byte) (string, error) {
 	// A byte-order mark outranks the declaration, which an editor leaves as it was.
-	marked := len(document) > 1 && (document[0] == 0 || document[1] == 0 || document[0] >= 0xef)
-	if marked {
-		document = []byte(text.Decode(document))
+	if len(document) > 1 && (document[0] == 0 || document[1] == 0 || document[0] >= 0xef) {
+		return text.Decode(document), nil
 	}
-	raw := xml.NewDecoder(bytes.NewReader(document))
-	raw.CharsetReader = func(label string, in io.Reader) (io.Reader, error) {
-		if marked || strings.HasPrefix(strings.ToLower(label), "utf-16") { // if it were, it would be marked
-			return in, nil
-		}
-		encoding, err := htmlindex.Get(label)
-		if err != nil {
-			return nil, err
-		}
-		return encoding.NewDecoder().Reader(in), nil
+	var label string
+	declaration := xml.NewDecoder(bytes.NewReader(bytes.TrimSpace(document)))
+	declaration.CharsetReader = func(declared string, in io.Reader) (io.Reader, error) {
+		label = declared
+		return in, nil
 	}
-	return xml.NewTokenDecoder(&guard{raw: raw})
+	_, _ = declaration.RawToken()                                           // the real pass reports any fault
+	if label == "" || strings.HasPrefix(strings.ToLower(label), "utf-16") { // if it were, it would be marked
+		if !utf8.Valid(document) {
+			return "", errors.New("invalid UTF-8, and no other encoding is declared")
+		}
+		return string(document), nil
+	}
+	encoding, err := htmlindex.Get(label)
+	if err != nil {
+		return "", fmt.Errorf("the declared encoding %q is not known", label)
+	}
+	// Accented text in a one-octet code page is as good as never valid UTF-8,
+	// so this was saved anew under its old declaration.
+	if _, oneOctet := encoding.(*charmap.Charmap); oneOctet && utf8.Valid(document) {
+		return string(document), nil
+	}
+	return encoding.NewDecoder().String(string(document))
+}
+
+// withoutForbidden keeps a stray control character, which XML forbids, from
+// costing the whole alert. A terminal escape becomes its one-character form,
+// which XML allows and stripEscapes takes out.
+func withoutForbidden(s string) string {
+	s = strings.NewReplacer("&#27;", "\x1b", "&#x1b;", "\x1b", "&#x1B;", "\x1b", "&#7;", "\a", "&#x7;", "\a").Replace(s)
+	s = strings.NewReplacer("\x1b[", "\u009b", "\x1b]", "\u009d", "\x1b\\", "\u009c", "\a", "\u009c").Replace(s)
+	return strings.Map(func(r rune) rune {
+		if r < ' ' && r != '\t' && r != '\n' && r != '\r' {
+			return -1
+		}
+		return r
+	}, s)
 }
 
 // guard bounds the nesting and refuses entities. encoding/xml would expand
@@ -64,8 +99,7 @@ func (g *guard) Token() (xml.Token, error) {
 }
 
 // stripEscapes takes out a terminal's control sequences (CSI) and commands
-// (OSC) whole, so that their parameters do not stay behind as litter. XML
-// cannot carry ESC itself, only these one-character forms.
+// (OSC) whole, so that their parameters do not stay behind as litter.
 func stripEscapes(s string) string {
 	var b strings.Builder
 	for {

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	typeNAPTR dnsmessage.Type = 35
-	maxName                   = 255
+	typeNAPTR = dnsmessage.Type(35)
+	maxName   = 255
 )
 
 var (
