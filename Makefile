@@ -56,8 +56,10 @@ deb apk: build $(NFPM)
 
 test: test-host test-lab
 
+# The pure packages start no goroutine, and their proofs are slow under the race detector.
 test-host: deps $(NFPM)
-	go test -race -tags system ./...
+	go test ./numbers/... ./country/...
+	go test -race -tags system ./cmd/... ./dialer ./internal/... ./supplicant ./test
 
 test-lab: deps
 	test/lab/run

@@ -51,12 +51,20 @@ func cellMove(service country.Service, mcc string, n3en numbers.N3EN) move {
 }
 
 func answerMove(name string, arrival country.Arrival, operator, unit, delivers string) move {
-	answer := country.Answer{Arrival: arrival, Operator: numbers.PLMN{MCC: operator}, Element: numbers.ParseUnits(unit)}
+	answer := country.Answer{Arrival: arrival, Operator: numbers.PLMN{MCC: operator}, Element: element(unit)}
 	wifi := country.WiFi{InView: []country.BSSID{arrival.AP}}
 	if arrival.Associated {
 		wifi.Links = []country.Link{{AP: arrival.AP}}
 	}
 	return move{name: name + " " + unit, events: []country.Event{wifi, answer}, delivers: delivers}
+}
+
+func element(units ...string) numbers.Element {
+	var payload []byte
+	for _, unit := range units {
+		payload = append(append(payload, byte(len(unit))), unit...)
+	}
+	return numbers.ParseElement(payload)
 }
 
 func urn(way, mcc string) string { return "urn:3gpp:sos-anqp:mcc" + mcc + ":" + way + mcc + ":sos" }

@@ -17,7 +17,7 @@ import (
 const start = country.Instant(time.Hour)
 
 var (
-	learn     = country.Answer{Arrival: operator, Element: numbers.ParseUnits("urn:3gpp:sos-anqp:mcc222:7001:sos.police")}
+	learn     = country.Answer{Arrival: operator, Element: element("urn:3gpp:sos-anqp:mcc222:7001:sos.police")}
 	inItaly   = country.Manual{Country: "IT"}
 	timCell   = country.Cell{Service: country.Registered, PLMN: numbers.PLMN{MCC: "222", MNC: "01"}}
 	swissCell = country.Cell{Service: country.Registered, PLMN: numbers.PLMN{MCC: "228", MNC: "01"}}
@@ -141,7 +141,7 @@ func TestDeadlineOnlyWhileTheHourRuns(t *testing.T) {
 func TestAdvisoryIsBoundedWithTheAssociatedFirst(t *testing.T) {
 	s := fresh(country.WiFi{Links: []country.Link{{AP: operator.AP}}})
 	for i := range 100 {
-		answer := country.Answer{Element: numbers.ParseUnits(fmt.Sprint(5000+i), fmt.Sprint(6000+i))}
+		answer := country.Answer{Element: element(fmt.Sprint(5000+i), fmt.Sprint(6000+i))}
 		if answer.AP[5] = byte(i); i == 40 {
 			answer.Arrival = operator
 		}
@@ -153,7 +153,7 @@ func TestAdvisoryIsBoundedWithTheAssociatedFirst(t *testing.T) {
 }
 
 func TestApplyLeavesTheOldStateAlone(t *testing.T) {
-	s := fresh(inItaly, slots(card("one", "A")), learn, country.Answer{Element: numbers.ParseUnits("5000")})
+	s := fresh(inItaly, slots(card("one", "A")), learn, country.Answer{Element: element("5000")})
 	view := s.View()
 	for _, m := range alphabet() {
 		after(s, m.events...)

@@ -38,15 +38,6 @@ func ParseElement(payload []byte) Element {
 	return e
 }
 
-// ParseUnits makes the element that holds these units, each a URN or digits.
-func ParseUnits(units ...string) Element {
-	var e Element
-	for _, unit := range units {
-		e.add(unit, 0)
-	}
-	return e
-}
-
 // withHint recognises the commonest slip: text with no length octet before it.
 func withHint(err error, rest []byte) error {
 	if _, unitErr := parseUnit(string(rest), 0); unitErr == nil && len(rest) <= maxUnit {

@@ -143,8 +143,10 @@ func FuzzServiceURIs(f *testing.F) {
 		for _, err := range skipped {
 			requireLocated(t, err, len(payload))
 		}
-		clean, err := EncodeServiceURIs(entries)
-		require.NoError(t, err)
+		var clean []byte
+		for _, e := range entries {
+			clean = append(clean, units(e.Label, strings.Join(e.URIs, ";"))...)
+		}
 		again, _ := ParseServiceURIs(clean)
 		require.Equal(t, entries, again)
 	})

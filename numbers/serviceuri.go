@@ -1,7 +1,6 @@
 package numbers
 
 import (
-	"fmt"
 	"strings"
 
 	"github.com/ue-emergency/ue-emergencyd/internal/wire"
@@ -74,21 +73,4 @@ func splitURIs(s string, offset int) ([]string, error) {
 		return nil, wire.Errorf(offset, "URIs", "none")
 	}
 	return uris, nil
-}
-
-// EncodeServiceURIs writes the payload that [ParseServiceURIs] reads.
-func EncodeServiceURIs(entries []ServiceURIs) ([]byte, error) {
-	var payload []byte
-	for _, e := range entries {
-		for _, field := range []string{e.Label, strings.Join(e.URIs, ";")} {
-			if len(field) > maxUnit {
-				return nil, fmt.Errorf("%q does not fit in %d octets", field, maxUnit)
-			}
-			payload = append(append(payload, byte(len(field))), field...)
-		}
-	}
-	if _, skipped := ParseServiceURIs(payload); len(skipped) > 0 {
-		return nil, skipped[0]
-	}
-	return payload, nil
 }

@@ -3,6 +3,7 @@ package supplicant
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/godbus/dbus/v5"
 
@@ -118,6 +119,9 @@ func (s *session) add(ctx context.Context, path dbus.ObjectPath) error {
 		return nil
 	} else if err != nil {
 		return err
+	}
+	if driver := bus.Prop[string](p, "Driver"); driver == "wired" || strings.HasPrefix(driver, "macsec") {
+		return nil // 802.1X on a cable
 	}
 	d := &device{Interface: Interface{Name: bus.Prop[string](p, "Ifname"), path: path}, scanned: true}
 	d.control = controlPath(bus.Prop[string](p, "CtrlInterface"), d.Name)

@@ -129,7 +129,7 @@ func (p *process) cpuMilliseconds() float64       { return p.sum("task/*/schedst
 
 // The pauses here are the measurement.
 func BenchmarkIdle(b *testing.B) {
-	const minutes = 5 // one keep-alive of the watchdog, and two of Go's forced collections
+	const minutes = 5 // one keep-alive of the watchdog
 	d, w, manager := handset(b)
 	for range 1000 {
 		d.require("7001", "emergency")

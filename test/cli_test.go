@@ -53,6 +53,13 @@ func TestCheckAndList(t *testing.T) {
 	require.NotContains(t, d.log.String(), "5550123", "what callers check is never logged")
 }
 
+func TestAMatchIsTheNumberItself(t *testing.T) {
+	t.Parallel()
+	d := startDaemon(t, "")
+	d.feed("cell", "43211")
+	require.Equal(t, "110: emergency (urn:service:sos, from country)\n", d.run("check", "110").ok(t))
+}
+
 func TestWatchersHearOfABorderAtOnce(t *testing.T) {
 	t.Parallel()
 	d := startDaemon(t, "")

@@ -75,6 +75,9 @@ func (s installed) debianSupplicant() *world {
 	config := writeFile(s.t, "/run/lab.conf", "ignore_old_scan_res=1\nexternal_sim=1\n")
 	get(peer.Call(within(s.t), "/fi/w1/wpa_supplicant1", wpa+".CreateInterface",
 		bus.Properties{"Ifname": dbus.MakeVariant(sim.Ifname), "ConfigFile": dbus.MakeVariant(config)}))(s.t)
+	// 802.1X on a cable is no Wi-Fi interface.
+	get(peer.Call(within(s.t), "/fi/w1/wpa_supplicant1", wpa+".CreateInterface",
+		bus.Properties{"Ifname": dbus.MakeVariant("lo"), "Driver": dbus.MakeVariant("wired")}))(s.t)
 	w.attach()
 	return w
 }
@@ -86,6 +89,7 @@ func TestLabService(t *testing.T) {
 	w.serve(ap)
 	w.join(ap)
 	s.await("7001", "emergency")
+	require.Len(t, s.status().Interfaces, 1)
 	eventually(t, "the status line", func() bool { return strings.Contains(s.show("StatusText"), "Wi-Fi list of 1 by anqp in use") })
 
 	// It is confined.

@@ -48,6 +48,7 @@ var replayCommand = command{
 					result, err = c.play(s, scenario.NewVirtual(s.Config.Rules), *timeline)
 				}
 				if trouble = errors.Join(trouble, err); err == nil {
+					c.printResult(result)
 					results = append(results, result)
 				}
 			}
@@ -64,7 +65,7 @@ func (c *cli) readScenario(name string) (scenario.Scenario, error) {
 	return scenario.Parse(name, content)
 }
 
-// play prints as it goes, unless the output is JSON.
+// play prints the timeline as it goes, unless the output is JSON.
 func (c *cli) play(s scenario.Scenario, device scenario.Device, timeline bool) (p played, err error) {
 	var observe func(scenario.Moment)
 	if timeline && c.json {
@@ -72,13 +73,17 @@ func (c *cli) play(s scenario.Scenario, device scenario.Device, timeline bool) (
 	} else if timeline {
 		observe = c.printMoment
 	}
-	if p.Result, err = s.Play(device, observe); err != nil || c.json {
-		return p, err
-	}
-	name := text.Safe(s.Name)
-	if timeline {
+	if p.Result, err = s.Play(device, observe); timeline && !c.json {
 		c.printf("\n")
 	}
+	return p, err
+}
+
+func (c *cli) printResult(p played) {
+	if c.json {
+		return
+	}
+	name := text.Safe(p.File)
 	for _, f := range p.Failures {
 		c.printf("%s:%d: expected: %s\n    actual: %s\n    rule: %s\n", name, f.Line, text.Safe(f.Expected), text.Safe(f.Actual), f.Rule)
 	}
@@ -90,7 +95,6 @@ func (c *cli) play(s scenario.Scenario, device scenario.Device, timeline bool) (
 	default:
 		c.printf("FAIL  %s: %d of %d expectations failed\n", name, len(p.Failures), p.Expectations)
 	}
-	return p, nil
 }
 
 func (c *cli) printMoment(m scenario.Moment) {
@@ -164,8 +168,11 @@ var demoCommand = command{
 			if err != nil {
 				return err
 			}
-			// A file that only sets the scene for --hold needs no expectation.
-			result.Passed = result.Passed || *hold && result.Expectations == 0
+			if *hold && result.Expectations == 0 { // it only sets the scene
+				result.Passed = true
+			} else {
+				c.printResult(result)
+			}
 			if err = c.conclude([]played{result}, nil); *hold {
 				fmt.Fprintf(c.err, "\nServing until interrupted. In another shell:\n  export UE_EMERGENCYD_SOCKET=%s\n"+
 					"  ue-emergencyd list\n  ue-emergencyd feed cell 20801\n", device.Socket)

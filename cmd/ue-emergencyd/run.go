@@ -11,8 +11,6 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
-	"runtime"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/coreos/go-systemd/v22/activation"
@@ -70,9 +68,7 @@ func (s settings) load(c *cli) (config.Config, error) {
 }
 
 func (c *cli) run(s settings) error {
-	// The work is light, and one processor wakes the device far less often.
-	runtime.GOMAXPROCS(1)
-	debug.SetGCPercent(25) // the live heap is small, and Go would let it grow to 4 MiB
+	quietRuntime()
 	defer c.untilSignal()()
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)

@@ -28,6 +28,7 @@ type accessPoint struct {
 	country country.ISO
 	heard   country.Instant
 	visible bool
+	busy    bool             // its interface is associating
 	link    *supplicant.Link // nil unless associated
 	linked  country.Instant
 	schedule
@@ -76,6 +77,7 @@ func (a *Agent) see(ctx context.Context, snapshot supplicant.Snapshot) {
 				returned = append(returned, ap.good.answer)
 			}
 			ap.update(bss, iface.Link, now)
+			ap.busy = iface.Associating
 		}
 	}
 	for _, ap := range wasInView {

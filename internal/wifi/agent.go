@@ -6,7 +6,6 @@ package wifi
 import (
 	"context"
 	"log/slog"
-	"slices"
 	"sync"
 
 	"github.com/ue-emergency/ue-emergencyd/country"
@@ -90,7 +89,7 @@ func (a *Agent) Run(ctx context.Context) error {
 			pending.run()
 		}
 		wake := country.Never
-		if asking == nil && !slices.ContainsFunc(a.snapshot.Interfaces, func(i supplicant.Interface) bool { return i.Associating }) {
+		if asking == nil {
 			if asking, wake = a.planner.next(a.inView, a.situation.Config.Discover, a.Clock.Now()); asking != nil {
 				query := a.prepare(asking)
 				running.Go(func() { finished <- query(ctx) })

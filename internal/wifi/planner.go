@@ -76,6 +76,8 @@ func (p *planner) next(inView []*accessPoint, discover config.Discover, now coun
 		switch {
 		case !ap.beacon.ANQP:
 			ap.requested = false
+		case ap.busy:
+			continue
 		case ap.link != nil && ap.freshUntil == 0 && ap.retryAt <= now:
 			return ap, wake
 		case ap.link != nil && ap.freshUntil == 0:
@@ -93,6 +95,8 @@ func (p *planner) next(inView []*accessPoint, discover config.Discover, now coun
 	for _, ap := range p.round {
 		switch {
 		case max(ap.freshUntil, ap.retryAt) > now:
+		case ap.busy: // the end of the association brings another look
+			return nil, wake
 		case now < p.roundAt:
 			return nil, min(wake, p.roundAt)
 		case p.budget.take(now, neighbourBurst, neighbourEvery):

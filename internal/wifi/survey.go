@@ -101,8 +101,6 @@ func (a *Agent) Survey(ctx context.Context, all bool, progress func(string)) (Pi
 
 // scan succeeds if any interface scans.
 func (a *Agent) scan(ctx context.Context, progress func(string)) error {
-	ctx, cancel := context.WithTimeout(ctx, scanTimeout)
-	defer cancel()
 	p, err := a.picture.Await(ctx, func(p Picture) bool { return p.Supplicant.Known })
 	if err = cmp.Or(err, p.Supplicant.Err); err != nil {
 		return fmt.Errorf("wpa_supplicant: %w", err)
@@ -110,9 +108,11 @@ func (a *Agent) scan(ctx context.Context, progress func(string)) error {
 	var failures []error
 	for _, iface := range p.Supplicant.Interfaces {
 		progress("scanning on " + text.Safe(iface.Name))
+		ctx, cancel := context.WithTimeout(ctx, scanTimeout)
 		if err := a.Client.Scan(ctx, iface.Name); err != nil {
 			failures = append(failures, fmt.Errorf("scanning on %s: %w", text.Safe(iface.Name), err))
 		}
+		cancel()
 	}
 	switch len(p.Supplicant.Interfaces) {
 	case 0:
