@@ -10,6 +10,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -112,8 +113,19 @@ func BenchmarkMatch(b *testing.B) {
 	}
 }
 
-func (p *process) switches() float64        { return p.sum("task/*/status", `ctxt_switches:\s*(\d+)`) }
-func (p *process) cpuMilliseconds() float64 { return p.sum("task/*/schedstat", `^(\d+)`) / 1e6 }
+// sum adds up a number from each file that matches a pattern under the process's /proc directory.
+func (p *process) sum(files, expression string) (total float64) {
+	for _, file := range get(filepath.Glob(fmt.Sprintf("/proc/%d/%s", p.cmd.Process.Pid, files)))(p.t) {
+		for _, match := range regexp.MustCompile(expression).FindAllStringSubmatch(readFile(p.t, file), -1) {
+			total += get(strconv.ParseFloat(match[1], 64))(p.t)
+		}
+	}
+	return total
+}
+
+func (p *process) mebibytes(field string) float64 { return p.sum("status", field+`:\s*(\d+)`) / 1024 }
+func (p *process) switches() float64              { return p.sum("task/*/status", `ctxt_switches:\s*(\d+)`) }
+func (p *process) cpuMilliseconds() float64       { return p.sum("task/*/schedstat", `^(\d+)`) / 1e6 }
 
 // The pauses here are the measurement.
 func BenchmarkIdle(b *testing.B) {

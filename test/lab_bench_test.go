@@ -62,7 +62,6 @@ func BenchmarkLabLinkUp(b *testing.B) {
 		roundTrip.time(func() { exchange(fmt.Sprintf("GAS_REQUEST %s 00 %x", ap.BSSID, query), "GAS-RESPONSE-INFO") })
 	}
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(d.mebibytes("VmRSS"), "RSS-MiB")
 	b.ReportMetric(told.median()/1000, "told-ms")
 	b.ReportMetric(roundTrip.median()/1000, "ANQP-ms")
 }
