@@ -14,6 +14,8 @@ contents:
   - { src: "${STAGE}/usr", dst: /usr, type: tree, expand: true }
   - { src: "${STAGE}/etc/ue-emergencyd.conf", dst: /etc/ue-emergencyd.conf, type: config|noreplace, expand: true }
   - { src: "${STAGE}/usr/share/ue-emergencyd/openrc/ue-emergencyd", dst: /etc/init.d/ue-emergencyd, packager: apk, expand: true }
+  # Debian's zsh does not look in site-functions under /usr.
+  - { src: ../site-functions/_ue-emergencyd, dst: /usr/share/zsh/vendor-completions/_ue-emergencyd, type: symlink, packager: deb }
 scripts:
   postinstall: packaging/scripts/postinstall
   preremove: packaging/scripts/preremove

@@ -4,10 +4,13 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
+	"github.com/godbus/dbus/v5"
 	"github.com/stretchr/testify/require"
 
 	"github.com/ue-emergency/ue-emergencyd/dialer"
+	"github.com/ue-emergency/ue-emergencyd/internal/bus"
 	"github.com/ue-emergency/ue-emergencyd/internal/dot11"
 	"github.com/ue-emergency/ue-emergencyd/internal/sim"
 	"github.com/ue-emergency/ue-emergencyd/numbers"
@@ -30,6 +33,8 @@ func trustedPath(w *world) {
 	require.Contains(w.t, status, "EAP-AKA', operator 222001, protected frames")
 	require.Contains(w.t, status, "7001 police: in use")
 	require.Equal(w.t, "Nothing is wrong.\n", d.run("doctor").ok(w.t))
+	_, overDBus := w.describe(bus.Prop[dbus.ObjectPath](w.properties(), "CurrentBSS"), "BSS")["ANQP"]
+	require.Equal(w.t, overDBus, strings.Contains(status, "ANQP over D-Bus"), "it goes by what the supplicant offers")
 	asked := linkOf(d.status()).Answer.Queries
 
 	d.feed("cell", "22801", "n3en=permitted")
