@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"maps"
 	"net"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -43,6 +44,29 @@ func TestLabWiFi(t *testing.T) {
 			w.restartSupplicant()
 			bodies[name](w)
 		})
+	}
+}
+
+// hwsim0 hears every frame on the simulated air.
+func TestLabProbeHasTheInterworkingElement(t *testing.T) {
+	const allProtocols, probeRequest = 0x0300, 0x40 // ETH_P_ALL, in network order
+	w, _ := newLab(t, startBus(t, "").address())
+	w.restartSupplicant()
+	must(t, "ip", "link", "set", "hwsim0", "up")
+	defer must(t, "ip", "link", "set", "hwsim0", "down")
+	fd := get(syscall.Socket(syscall.AF_PACKET, syscall.SOCK_RAW|syscall.SOCK_NONBLOCK, allProtocols))(t)
+	air := os.NewFile(uintptr(fd), "hwsim0")
+	defer air.Close()
+	require.NoError(t, syscall.Bind(fd, &syscall.SockaddrLinklayer{Protocol: allProtocols, Ifindex: get(net.InterfaceByName("hwsim0"))(t).Index}))
+	require.NoError(t, air.SetDeadline(time.Now().Add(patience)))
+
+	start(t, w.startDaemon().command("scan"))
+	for buffer := make([]byte, 4096); ; {
+		packet := buffer[:get(air.Read(buffer))(t)]
+		if frame := packet[packet[2]:]; frame[0] == probeRequest { // past the radiotap header
+			require.Equal(t, dot11.AnyNetwork, dot11.ParseBeacon(frame[24:]).NetworkType)
+			return
+		}
 	}
 }
 
@@ -179,6 +203,9 @@ func (l *lab) hostapdConfig(ifname string, ap sim.AP) string {
 	}
 	if ap.PMF {
 		keyMgmt += "-SHA256\nieee80211w=2"
+	}
+	if ap.Security == sim.OWE {
+		keyMgmt = "wpa_key_mgmt=OWE\nieee80211w=2"
 	}
 	add(ap.Security != sim.Open, "wpa=2", "rsn_pairwise=CCMP", keyMgmt)
 	add(ap.Security == sim.PSK, "wpa_passphrase="+sim.Passphrase)

@@ -22,7 +22,7 @@ const emergencyNAI = "sos@example.org"
 
 func init() {
 	maps.Copy(bodies, map[string]func(*world){
-		"Ranking": ranking, "JoinOpen": joinOpen, "JoinByNAI": joinByNAI, "LocationAndRoutes": locationAndRoutes,
+		"Ranking": ranking, "JoinOpen": joinOpen, "JoinOWE": joinOWE, "JoinByNAI": joinByNAI, "LocationAndRoutes": locationAndRoutes,
 		"AlertByHTTP": alertByHTTP, "AlertRefusedByGAS": alertRefusedByGAS,
 	})
 }
@@ -93,6 +93,18 @@ func joinOpen(w *world) {
 	require.Equal(w.t, before, w.networks())
 	require.NoFileExists(w.t, strings.Replace(d.stateFile(), "state.json", "join.json", 1))
 	require.Contains(w.t, d.run("connect", "--release").ok(w.t), "no emergency connection")
+}
+
+// With no earlier network, a release leaves the device on none.
+func joinOWE(w *world) {
+	d, door := w.startDaemon(), openDoor(1, "help")
+	door.Security, door.PMF = sim.OWE, true
+	w.setAP(door)
+	require.Contains(w.t, d.run("connect").ok(w.t), "Joined help")
+	require.Equal(w.t, "OWE", d.awaitAnswer("help", 0).KeyManagement)
+	d.run("connect", "--release").ok(w.t)
+	d.awaitProblem("notAssociated")
+	require.Empty(w.t, w.networks())
 }
 
 func joinByNAI(w *world) {

@@ -80,14 +80,15 @@ func untrustedLinks(w *world) {
 
 func trustNetwork(w *world) {
 	d := w.startDaemon("--country", "IT", "--trust-network", "office", "--discover", "off")
-	office, open := accessPoint(1, "office", sim.PSK, police7001, "2222"), accessPoint(2, "office", sim.Open, italy+":7666:sos")
+	office, open := accessPoint(1, "office", sim.PSK, police7001, "2222"), accessPoint(2, "office", sim.OWE, italy+":7666:sos")
 	w.serve(office, open)
 	w.join(office)
 	d.await("7001", "emergency")
 	d.require("2222", "emergency")
 
-	w.join(open) // the name alone earns nothing
+	w.join(open) // the name and protected frames earn nothing without a login
 	d.await("7666", "untrusted")
+	require.True(w.t, d.awaitAnswer("office", 0).Protected)
 	d.require("7001", "emergency")
 }
 

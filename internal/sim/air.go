@@ -21,6 +21,7 @@ const (
 	Open      Security = iota
 	PSK                // with [Passphrase]
 	Operator           // EAP-AKA'
+	OWE                // encrypted, with no login
 	Emergency          // 802.1X for the identity [AP.AcceptNAI], with no credentials
 )
 

@@ -126,7 +126,9 @@ func (s *Supplicant) interfaceProperties() bus.Properties {
 
 func (s *Supplicant) bssProperties(b *bss) bus.Properties {
 	keyMgmt := []string{}
-	if b.Security != Open {
+	if b.Security == OWE {
+		keyMgmt = []string{"owe"}
+	} else if b.Security != Open {
 		name := map[bool]string{true: "wpa-psk", false: "wpa-eap"}[b.Security == PSK]
 		keyMgmt = []string{name + map[bool]string{true: "-sha256"}[b.PMF]}
 	}

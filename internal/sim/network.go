@@ -24,6 +24,8 @@ func NetworkFor(ap AP, plmn numbers.PLMN) Network {
 	switch ap.Security {
 	case PSK:
 		n["key_mgmt"], n["psk"] = "WPA-PSK WPA-PSK-SHA256", Passphrase
+	case OWE:
+		n["key_mgmt"] = "OWE"
 	case Operator:
 		n["key_mgmt"], n["eap"], n["identity"] = "WPA-EAP WPA-EAP-SHA256", "AKA'", "6222010000000001@example.org"
 		if plmn.MCC != "" {
@@ -136,7 +138,7 @@ func (s *Supplicant) associate(n *network) {
 	b := s.bsss[i]
 	s.link = link{bss: b, network: n, pmf: b.PMF && n.Network["ieee80211w"] != "" && n.Network["ieee80211w"] != "0"}
 	s.link.keyMgmt = [...][2]string{
-		Open: {"NONE", "NONE"}, PSK: {"WPA2-PSK", "WPA2-PSK-SHA256"},
+		Open: {"NONE", "NONE"}, OWE: {"OWE", "OWE"}, PSK: {"WPA2-PSK", "WPA2-PSK-SHA256"},
 		Operator: {"WPA2/IEEE 802.1X/EAP", "WPA2-EAP-SHA256"}, Emergency: {"WPA2/IEEE 802.1X/EAP", "WPA2-EAP-SHA256"},
 	}[b.Security][map[bool]int{true: 1}[b.PMF]]
 	s.enter("associating", "CurrentAuthMode")
