@@ -87,6 +87,9 @@ func (s *session) readLink(ctx context.Context, d *device) (err error) {
 
 	link := &Link{ID: s.client.next(), BSSID: d.BSSs[i].BSSID, SSID: d.BSSs[i].SSID, KeyMgmt: d.authMode}
 	status, err := readStatus(ctx, d.control)
+	if err != nil && d.ControlErr == nil {
+		return err // start afresh, rather than hold this link for unprotected as long as it lasts
+	}
 	if err == nil && status["wpa_state"] == "COMPLETED" && status["bssid"] == link.BSSID.String() && status["id"] == d.network.id {
 		link.status, link.KeyMgmt = status.association(), status["key_mgmt"]
 		link.Protected = status["pmf"] == "1" || status["pmf"] == "2"

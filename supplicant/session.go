@@ -2,6 +2,7 @@ package supplicant
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -128,7 +129,10 @@ func (s *session) add(ctx context.Context, path dbus.ObjectPath) error {
 	d.ControlErr = probeControl(ctx, d.control)
 	// A call with no address sends nothing, and shows whether the method exists.
 	_, err = s.peer.Call(ctx, path, ifaceIface+".ANQPGet", bus.Properties{})
-	d.DBusANQP = bus.IsError(err, "InvalidArgs")
+	if _, answered := errors.AsType[dbus.Error](err); err != nil && !answered {
+		return err
+	}
+	d.DBusANQP = !bus.IsError(err, "UnknownMethod") && !bus.IsError(err, "AccessDenied")
 	d.update(p)
 	s.devices = append(s.devices, d)
 	return nil
@@ -151,7 +155,9 @@ func (s *session) publish(ctx context.Context) error {
 	for _, d := range s.devices {
 		var err error
 		if d.scanned && d.ControlErr != nil {
-			d.ControlErr = probeControl(ctx, d.control)
+			if d.ControlErr = probeControl(ctx, d.control); d.ControlErr == nil {
+				d.Link = nil // now more can be told of it
+			}
 		}
 		if d.scanned || d.listChanged {
 			err = s.readBSSs(ctx, d)

@@ -2,6 +2,7 @@ package test
 
 import (
 	"bytes"
+	"os"
 	"path/filepath"
 	"slices"
 	"syscall"
@@ -112,6 +113,22 @@ func TestNoControlSocket(t *testing.T) {
 	w.setAP(ap)
 	d.crash() // now nothing tells the method
 	d.await("7001", "untrusted")
+}
+
+func TestAControlSocketThatComesAndGoes(t *testing.T) {
+	t.Parallel()
+	dir := tempDir(t)
+	w, _ := simulate(t, startMinibus(t), sim.Options{ControlDir: dir})
+	d, ap := w.startDaemon("--country", "IT", "--discover", "off"), operator(police7001)
+	socket := filepath.Join(dir, sim.Ifname)
+	require.NoError(t, os.Rename(socket, socket+".away"))
+	w.serve(ap)
+	w.join(ap)
+	d.awaitProblem("noControlSocket")
+	d.awaitAnswer(ap.SSID, 0)
+	require.NoError(t, os.Rename(socket+".away", socket))
+	w.scan()
+	d.await("7001", "emergency")
 }
 
 func TestTheDaemonMayStartBeforeTheBus(t *testing.T) {
