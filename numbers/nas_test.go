@@ -177,6 +177,12 @@ func TestParseCENSpellings(t *testing.T) {
 	}
 }
 
+func TestARepeatedNumberKeepsItsFirstSubservice(t *testing.T) {
+	got, err := ParseCEN("+CEN4: 1\n+CEN4: 1,gas\n+CEN4: 1,police")
+	require.NoError(t, err)
+	require.Equal(t, []Number{{Digits: "1", Subservice: "gas"}}, got.Extended.Numbers)
+}
+
 func TestParseCENLocatesErrors(t *testing.T) {
 	for _, c := range []struct {
 		text   string

@@ -142,7 +142,8 @@ type List struct {
 }
 
 // Join gives the numbers of all lists in order of first appearance. A number
-// that repeats appears once, with the services of each mention.
+// that repeats appears once, with the services of each mention. A sub-service
+// cannot be joined with anything, so there the first mention to state any wins.
 func Join(lists ...[]Number) []Number {
 	var joined []Number
 	for _, list := range lists {
@@ -154,16 +155,16 @@ func Join(lists ...[]Number) []Number {
 }
 
 func join(list []Number, n Number) []Number {
-	for i := range list {
-		if list[i].Digits == n.Digits {
-			list[i].Services |= n.Services
-			if list[i].Subservice == "" {
-				list[i].Subservice = n.Subservice
-			}
-			return list
-		}
+	i := slices.IndexFunc(list, func(earlier Number) bool { return earlier.Digits == n.Digits })
+	switch {
+	case i < 0:
+		return append(list, n)
+	case list[i].Subservice == "" && n.Subservice == "":
+		list[i].Services |= n.Services
+	case list[i].Subservice == "" && list[i].Services == 0:
+		list[i] = n
 	}
-	return append(list, n)
+	return list
 }
 
 // PLMN identifies a mobile network. The zero value is "unknown".

@@ -62,15 +62,18 @@ func TestSoak(t *testing.T) {
 	for i := range 50 { // until the hour's memory of access points is full
 		round(i)
 	}
+	// Signals that are still in flight count as heap, so take the lowest of a few.
 	before := measure(t)
+	for range 20 {
+		before.heap = min(before.heap, measure(t).heap)
+	}
 	for i := range events / 10 {
 		round(50 + i)
 	}
 	var after usage
+	defer func() { t.Logf("after %d events: %+v, from %+v", events, after, before) }()
 	r.await(func() bool {
 		after = measure(t)
-		return after.descriptors <= before.descriptors && after.goroutines <= before.goroutines
+		return after.descriptors <= before.descriptors && after.goroutines <= before.goroutines && after.heap < before.heap+128<<10
 	})
-	t.Logf("after %d events: %+v, from %+v", events, after, before)
-	require.Less(t, after.heap, before.heap+128<<10)
 }

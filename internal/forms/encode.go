@@ -109,6 +109,11 @@ func (r Request) list() (numbers.List, error) {
 		} else if more.MCC != "" && more.MCC != list.MCC {
 			return list, fmt.Errorf("one list cannot be for both MCC %s and %s", list.MCC, more.MCC)
 		}
+		for _, n := range more.Numbers {
+			if slices.ContainsFunc(list.Numbers, func(e numbers.Number) bool { return e.Digits == n.Digits && e.Subservice != n.Subservice }) {
+				return list, fmt.Errorf("%s: a label outside the five services must stand alone", n.Digits)
+			}
+		}
 		list.Numbers = numbers.Join(list.Numbers, more.Numbers)
 	}
 	return list, nil
