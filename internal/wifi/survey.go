@@ -27,7 +27,7 @@ const (
 // Refresh asks the associated access point and the best neighbours again.
 func (a *Agent) Refresh(ctx context.Context) error {
 	var refused error
-	return cmp.Or(a.do(ctx, func() {
+	err := a.do(ctx, func() {
 		now := a.Clock.Now()
 		if !a.refreshes.take(now, 1, refreshEvery) {
 			refused = fmt.Errorf("%w: one refresh in %v", dialer.ErrRateLimited, refreshEvery)
@@ -37,7 +37,8 @@ func (a *Agent) Refresh(ctx context.Context) error {
 			ap.outdate()
 		}
 		a.planner.openRound(slices.Clone(a.inView), now)
-	}), refused)
+	})
+	return cmp.Or(err, refused)
 }
 
 // Survey scans, asks each access point that advertises emergency services or,
