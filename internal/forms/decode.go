@@ -50,7 +50,8 @@ func Guess(input string) (string, error) {
 		return "", fmt.Errorf("neither a URN, +CEN lines, a DNS name, XML nor hex (%w); --as names the form", err)
 	}
 	_, nasErr := numbers.ParseNAS(b)
-	element := numbers.ParseElement(unframe(b))
+	payload, _ := unframe(b) // Decode reports a bad frame
+	element := numbers.ParseElement(payload)
 	switch isNAS, isANQP := nasErr == nil, len(element.Units) > 0; {
 	case bytes.Contains(b[:min(len(b), 8)], numbers.IKEv2Request()[2:]) && !isNAS:
 		return "ikev2", nil
@@ -64,14 +65,19 @@ func Guess(input string) (string, error) {
 
 // unframe takes the payload of element 259 from a whole ANQP element or
 // response. No payload can be mistaken for one: its second octet is text.
-func unframe(b []byte) []byte {
-	if elements, err := dot11.ParseANQP(b); err == nil && framed(b) {
-		return elements[dot11.EmergencyNumber]
+func unframe(b []byte) ([]byte, error) {
+	if len(b) < 4 || b[1] != dot11.QueryList>>8 {
+		return b, nil
 	}
-	return b
+	elements, err := dot11.ParseANQP(b)
+	if err != nil {
+		return nil, err
+	}
+	if elements[dot11.EmergencyNumber] == nil {
+		return nil, errors.New("there is no Emergency Call Number element (259)")
+	}
+	return elements[dot11.EmergencyNumber], nil
 }
-
-func framed(b []byte) bool { return len(b) >= 4 && b[1] == dot11.QueryList>>8 }
 
 // Decode reads an input in the form urn, anqp, nas, ikev2, dns or cen.
 func Decode(form, input string) (Decoded, error) {
@@ -148,14 +154,9 @@ func (d *Decoded) dns(input string) error {
 }
 
 func (d *Decoded) anqp(b []byte) error {
-	if framed(b) {
-		elements, err := dot11.ParseANQP(b)
-		if err != nil {
-			return err
-		}
-		if b = elements[dot11.EmergencyNumber]; b == nil {
-			return errors.New("there is no Emergency Call Number element (259)")
-		}
+	b, err := unframe(b)
+	if err != nil {
+		return err
 	}
 	element := numbers.ParseElement(b)
 	if len(element.Units) == 0 && len(element.Skipped) > 0 {
